@@ -1,0 +1,191 @@
+"""What is priced: the bond, its market and the credit model, as immutable numbers.
+
+Times are years from valuation. Bond prices are percent of face; spot, strikes and dividends are
+in currency; rates and volatilities are decimals.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Values at increasing times. The field that holds it says how it is interpolated."""
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Coupon:
+    """`amount` is paid at `time` and accrues linearly from `accrual_start` to `accrual_end`."""
+
+    time: float
+    amount: float
+    accrual_start: float
+    accrual_end: float
+
+
+@dataclass(frozen=True, slots=True)
+class Put:
+    """The holder may sell back during the closed window; `start == end` is a single date.
+
+    `price` is clean; a curve is linear between its points. `accrued` replaces the linear accrual
+    on a single date, so that it can follow a day count.
+    """
+
+    start: float
+    end: float
+    price: float | Curve
+    accrued: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """The issuer may redeem early. Window, price and `accrued` are as for `Put`.
+
+    A `trigger` allows the call only at or above that multiple of the conversion price, times
+    price / 100 if `trigger_follows_price`. `trigger_days` is (days needed, out of so many).
+    """
+
+    start: float
+    end: float
+    price: float | Curve
+    accrued: float | None = None
+    trigger: float | None = None
+    trigger_follows_price: bool = False
+    trigger_days: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Conversion:
+    """When the holder may convert, and what interest a converting holder keeps."""
+
+    start: float = -math.inf
+    end: float = math.inf
+    interest: Literal["forfeited", "final_coupon", "accrued"] = "forfeited"
+
+
+@dataclass(frozen=True, slots=True)
+class MakeWhole:
+    """Extra shares per bond on a call, a row of `shares` for each of `times`.
+
+    Bilinear; zero outside `share_prices`; the nearest row outside `times`.
+    """
+
+    times: tuple[float, ...]
+    share_prices: tuple[float, ...]
+    shares: tuple[tuple[float, ...], ...]
+    max_ratio: float = math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class DividendProtection:
+    """Dividends above `threshold` (currency per share and year) raise the ratio or are paid on."""
+
+    style: Literal["ratio", "pass_through"]
+    threshold: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Mandatory:
+    """At maturity the bond becomes face / clamp(S, lower_strike, upper_strike) shares."""
+
+    lower_strike: float
+    upper_strike: float
+
+
+# Compared by identity: a bond's timeline is cached on it, and hashing thousands of call dates
+# would cost more than the solve.
+@dataclass(frozen=True, eq=False)
+class Bond:
+    """A convertible bond. Reuse one instance across prices: its timeline is built once.
+
+    Coupons paid on or before `settlement`, and rights that end before it, are not the buyer's and
+    are ignored. `accrued` is the interest accrued at settlement (default: linear in time).
+    `next_day_settlement` is when tomorrow's trade would settle (default: a day later).
+    """
+
+    maturity: float
+    conversion_ratio: float
+    face_value: float = 100.0
+    redemption: float = 100.0
+    coupons: tuple[Coupon, ...] = ()
+    conversion: Conversion = Conversion()
+    calls: tuple[Call, ...] = ()
+    puts: tuple[Put, ...] = ()
+    make_whole: MakeWhole | None = None
+    dividend_protection: DividendProtection | None = None
+    mandatory: Mandatory | None = None
+    settlement: float = 0.0
+    next_day_settlement: float | None = None
+    accrued: float | None = None
+
+    @property
+    def parity_per_share(self) -> float:
+        """Points of parity for each unit of share price."""
+        return 100.0 * self.conversion_ratio / self.face_value
+
+
+@dataclass(frozen=True, slots=True)
+class Dividend:
+    """The share drops by `amount` at the ex-date `time`. Those at or before 0 are ignored."""
+
+    time: float
+    amount: float
+
+
+@dataclass(frozen=True, slots=True)
+class Market:
+    """Rate curves hold zero rates with flat forwards; a volatility curve, implied volatilities.
+
+    A curve's pillars are after 0, and its last forward continues beyond the last pillar.
+    `credit` is the credit spread under TF and the hazard rate under AFV.
+    """
+
+    spot: float
+    volatility: float | Curve
+    rate: float | Curve
+    credit: float | Curve
+    dividend_yield: float | Curve = 0.0
+    borrow_cost: float | Curve = 0.0
+    dividends: tuple[Dividend, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class TF:
+    """Tsiveriotis-Fernandes: the part paid in cash is discounted at rate plus spread."""
+
+
+@dataclass(frozen=True, slots=True)
+class AFV:
+    """Ayache-Forsyth-Vetzal: on default the share drops and `recovery` of face is paid."""
+
+    stock_drop: float = 1.0
+    recovery: float = 0.0
+
+
+Model = TF | AFV
+
+
+@dataclass(frozen=True, slots=True)
+class Numerics:
+    """Overrides of the discretisation. Whatever is None is chosen by rule."""
+
+    method: Literal["p2", "p1", "fd"] = "p2"
+    mesh: Literal["fitted", "uniform"] = "fitted"
+    domain: tuple[float, float] | None = None
+    elements: int | None = None
+    steps: int | None = None
+    theta: float | None = None
+    rannacher_steps: int = 0
+    penalty: float = 1e12
+    tolerance: float | None = None
+
+
+def regular_coupons(maturity: float, rate: float, frequency: int) -> tuple[Coupon, ...]:
+    """The coupons still to be paid, in equal periods that run back from maturity."""
+    remaining = math.ceil(maturity * frequency - 1e-9)
+    ends = [maturity - period / frequency for period in reversed(range(remaining))]
+    return tuple(Coupon(end, 100.0 * rate / frequency, end - 1 / frequency, end) for end in ends)
