@@ -1,0 +1,1 @@
+"""The HTTP service and the command line. It imports `solver`, never the reverse."""
