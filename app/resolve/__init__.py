@@ -1,0 +1,1 @@
+"""Turns dates, conventions and curves into the solver's numbers. Only this imports QuantLib."""

@@ -1,0 +1,82 @@
+"""Times: ISO dates, or years from valuation."""
+
+import re
+from datetime import date
+from typing import Annotated, Any
+
+from app.schemas.readers import Number, Reader, describe
+
+MAX_YEARS = 100
+# QuantLib's dates run from 1901 to 2199; schedules and business days need room on either side.
+FIRST_YEAR, LAST_YEAR = 1950, 2190
+
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt ](.+))?", re.ASCII)
+_MIDNIGHT = re.compile(r"0?0:00(:00([.,]0+)?)? ?([Zz]|UTC|[+-]\d\d(:?\d\d)?)?", re.ASCII)
+_YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b", re.ASCII)
+_DATE_SCHEMA = {"type": "string", "format": "date"}
+
+
+def _years_slip(value: float) -> str:
+    if 1900 <= value <= 2200:
+        guess = "a calendar year"
+    elif 2e4 <= value <= 1e5:
+        guess = "a spreadsheet's date serial"
+    elif value >= 1.9e7:
+        guess = "a date without dashes, or a timestamp"
+    else:
+        guess = "a count of days or months"
+    return f'a number is years from valuation, and this looks like {guess}; a date is "YYYY-MM-DD"'
+
+
+_YEARS = Number(-MAX_YEARS, MAX_YEARS, _years_slip)
+
+
+def _read_date(text: str) -> date:
+    match = _YEAR_FIRST.fullmatch(text.strip())
+    if match is None:
+        ambiguous = _YEAR_LAST.match(text.strip())
+        reason = "could be day first or month first" if ambiguous else "is not an ISO date"
+        raise ValueError(f"{describe(text)} {reason}; write YYYY-MM-DD")
+    year, month, day, clock = match.groups()
+    if clock and not _MIDNIGHT.fullmatch(clock):
+        raise ValueError(
+            f"{describe(text)} is not at midnight, so its date depends on a time zone; "
+            "send the date alone, as YYYY-MM-DD"
+        )
+    if not FIRST_YEAR <= int(year) <= LAST_YEAR:
+        raise ValueError(f"the year {year} is outside {FIRST_YEAR} to {LAST_YEAR}")
+    try:
+        return date(int(year), int(month), int(day))
+    except ValueError:
+        raise ValueError(f"{describe(text)} is not a day of the calendar (YYYY-MM-DD)") from None
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+class _Date(Reader):
+    json_schema = _DATE_SCHEMA
+
+    def read(self, value: Any) -> date:
+        if not isinstance(value, str):
+            raise ValueError(f'must be a date, "YYYY-MM-DD", not {describe(value)}')
+        return _read_date(value)
+
+
+class _Time(Reader):
+    def __init__(self) -> None:
+        self.json_schema = {"anyOf": [_DATE_SCHEMA, _YEARS.json_schema]}
+
+    def read(self, value: Any) -> date | float:
+        if isinstance(value, str) and not _is_number(value):
+            return _read_date(value)
+        return _YEARS.read(value)
+
+
+Date = Annotated[date, _Date()]
+Time = Annotated[date | float, _Time()]
