@@ -1,0 +1,34 @@
+"""Optional API keys."""
+
+import hmac
+from collections.abc import Sequence
+
+from pydantic import SecretStr
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from app import refusals
+from app.wire import header
+
+API_KEY = "x-api-key"
+
+
+def require_key(app: ASGIApp, keys: Sequence[SecretStr]) -> ASGIApp:
+    """`app`, open only to requests that carry one of `keys`. With no keys it is open to all."""
+    return _KeyCheck(app, keys) if keys else app
+
+
+class _KeyCheck:
+    def __init__(self, app: ASGIApp, keys: Sequence[SecretStr]) -> None:
+        self._app = app
+        self._keys = [key.get_secret_value().encode() for key in keys]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        offered = header(scope, API_KEY.encode()) or _bearer_token(scope)
+        if not (offered and any(hmac.compare_digest(offered, key) for key in self._keys)):
+            raise refusals.unauthorized()
+        await self._app(scope, receive, send)
+
+
+def _bearer_token(scope: Scope) -> bytes:
+    scheme, _, token = header(scope, b"authorization").partition(b" ")
+    return token.strip() if scheme.lower() == b"bearer" else b""

@@ -1,0 +1,24 @@
+"""The routes that an orchestrator polls. They run on the event loop and never wait for a solver."""
+
+from fastapi import APIRouter
+
+from app import refusals
+from app.lifecycle import Lifecycle
+
+
+def health_routes(lifecycle: Lifecycle) -> APIRouter:
+    router = APIRouter()
+
+    @router.api_route("/healthz", methods=["GET", "HEAD"])
+    async def alive() -> dict[str, str]:
+        if lifecycle.status == "failed":
+            raise refusals.not_ready(lifecycle.status)
+        return {"status": "alive"}
+
+    @router.api_route("/readyz", methods=["GET", "HEAD"])
+    async def ready() -> dict[str, str]:
+        if lifecycle.status != "ready":
+            raise refusals.not_ready(lifecycle.status)
+        return {"status": "ready"}
+
+    return router

@@ -1,0 +1,55 @@
+"""From warming up to draining: whether this process is alive, and whether it wants traffic."""
+
+import asyncio
+import logging
+import time
+from typing import Literal
+
+import solver
+from app import refusals
+from app.logs import log, logger
+from app.pool import SolverPool
+
+Status = Literal["warming", "ready", "draining", "failed"]
+
+
+class Lifecycle:
+    def __init__(self) -> None:
+        self._warm_up_over = asyncio.Event()
+        self._failed = False
+        self._draining = False
+
+    @property
+    def status(self) -> Status:
+        if self._failed:
+            return "failed"
+        if self._draining:
+            return "draining"
+        return "ready" if self._warm_up_over.is_set() else "warming"
+
+    async def warm_up(self, pool: SolverPool) -> None:
+        """Load or compile the kernels, off the event loop so that the health routes answer."""
+        log(
+            logging.INFO,
+            "Loading the kernels. A first start compiles them, which takes up to a minute; "
+            "requests wait until they are ready.",
+        )
+        started = time.perf_counter()
+        try:
+            await pool.run(solver.warm_up)
+        except Exception:
+            self._failed = True
+            logger.exception("The kernels could not be loaded")
+        else:
+            log(logging.INFO, "Ready", seconds=round(time.perf_counter() - started, 2))
+        self._warm_up_over.set()
+
+    async def kernels(self) -> None:
+        """Return once the kernels can be used."""
+        await self._warm_up_over.wait()
+        if self._failed:
+            raise refusals.not_ready("failed")
+
+    def drain(self) -> None:
+        """Turn readiness off for good. Requests that still come are served."""
+        self._draining = True

@@ -1,0 +1,74 @@
+"""The application factory."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI, Request, Response
+from fastapi.middleware.cors import CORSMiddleware
+from starlette.exceptions import HTTPException
+from starlette.routing import Route
+
+from app import explorer, openapi, refusals
+from app.auth import API_KEY, require_key
+from app.health import health_routes
+from app.lifecycle import Lifecycle
+from app.metrics import Metrics
+from app.observation import REQUEST_ID, Observation
+from app.pool import SolverPool
+from app.problems import Problem
+from app.routes import pricing_routes
+from app.settings import Settings
+from app.wire import problem_response
+
+_MAX_BATCHES = 16
+_GET_ROUTES = ("/", "/docs", "/openapi.json", "/healthz", "/readyz", "/metrics")
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """The service; by default, configured from the environment."""
+    settings = settings or Settings()
+    lifecycle = Lifecycle()
+    # Batches have threads of their own, so that a single request never queues behind one.
+    singles = SolverPool("single", settings.workers, settings.workers + settings.queue_size)
+    batches = SolverPool("batch", settings.workers, min(_MAX_BATCHES, 1 + settings.queue_size))
+    metrics = Metrics(lifecycle, (singles, batches))
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with singles.running(), batches.running():
+            warm_up = asyncio.create_task(lifecycle.warm_up(singles))
+            yield
+            warm_up.cancel()
+
+    app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None)
+    app.state.lifecycle = lifecycle
+    app.openapi = openapi.document  # type: ignore[method-assign]
+    app.exception_handler(Problem)(_refuse)
+    app.exception_handler(HTTPException)(_refuse_route)
+
+    pricing = pricing_routes(settings, lifecycle, metrics, singles, batches)
+    for path, route in pricing.items():
+        app.routes.append(Route(path, require_key(route, settings.api_keys), methods=["POST"]))
+    app.routes.append(Route("/metrics", require_key(metrics, settings.api_keys), methods=["GET"]))
+    app.include_router(health_routes(lifecycle))
+    explorer.install(app)
+
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["authorization", API_KEY, REQUEST_ID],
+            expose_headers=["retry-after", REQUEST_ID],
+        )
+    app.add_middleware(Observation, metrics, frozenset((*pricing, *_GET_ROUTES)))
+    return app
+
+
+async def _refuse(_: Request, problem: Problem) -> Response:
+    return problem_response(problem)
+
+
+async def _refuse_route(_: Request, error: HTTPException) -> Response:
+    return problem_response(refusals.no_route(error.status_code), error.headers)

@@ -1,0 +1,13 @@
+"""One request's document into its response's bytes, the same for a route, a batch and a command."""
+
+from app import pricing
+from app.encoding import encode
+from app.limits import check_work, requested_work
+
+MEASURES = ("price", "greeks", "implied", "surface")
+
+
+def answer(measure: str, document: object) -> bytes:
+    """The result of one of `MEASURES`, as JSON. Raises `Problem`."""
+    check_work(requested_work(document, measure), "numerics", "use a coarser grid")
+    return encode(getattr(pricing, measure)(document))

@@ -1,0 +1,70 @@
+"""The middleware that gives each request an id, a log line and its metrics."""
+
+import logging
+import random
+import re
+import time
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app import refusals
+from app.logs import log, log_fault
+from app.metrics import Metrics
+from app.wire import header, problem_response
+
+REQUEST_ID = "x-request-id"
+# nginx's status for a request whose client left before the answer.
+CLIENT_GONE = 499
+
+_REQUEST_ID_HEADER = REQUEST_ID.encode()
+_PLAIN_ID = re.compile(rb"[\w.:=/+-]{1,128}")
+_POLLED_ROUTES = frozenset({"/healthz", "/readyz", "/metrics"})
+
+
+class Observation:
+    """Also the last resort for a fault, which it answers with a 500 that carries the id."""
+
+    def __init__(self, app: ASGIApp, metrics: Metrics, routes: frozenset[str]) -> None:
+        self._app = app
+        self._metrics = metrics
+        self._routes = routes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        started = time.perf_counter()
+        request_id = _request_id(scope)
+        status = CLIENT_GONE
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [*message["headers"], (_REQUEST_ID_HEADER, request_id)]
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_with_id)
+        except Exception as error:
+            log_fault(error, request_id=request_id.decode())
+            if status == CLIENT_GONE:
+                await problem_response(refusals.fault())(scope, receive, send_with_id)
+        seconds = time.perf_counter() - started
+        route = scope["path"] if scope["path"] in self._routes else "other"
+        self._metrics.observe(route, status, seconds)
+        log(
+            logging.DEBUG if route in _POLLED_ROUTES else logging.INFO,
+            "request",
+            request_id=request_id.decode(),
+            method=scope["method"],
+            route=route,
+            status=status,
+            milliseconds=round(1000 * seconds, 3),
+        )
+
+
+def _request_id(scope: Scope) -> bytes:
+    """The caller's id if it is plain text, so that one id follows a request through proxies."""
+    sent = header(scope, _REQUEST_ID_HEADER)
+    return sent if _PLAIN_ID.fullmatch(sent) else random.randbytes(8).hex().encode()

@@ -1,0 +1,92 @@
+"""The pricing routes: read the body, take a place in a pool, solve off the event loop.
+
+They are plain ASGI, since a FastAPI handler would cost as much as the solve, and would refuse
+bodies that `app.decoding` can read. `app.openapi` describes them.
+"""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from app.batch import Batch
+from app.deadline import while_wanted
+from app.intake import Intake
+from app.lifecycle import Lifecycle
+from app.limits import BATCH_BODY, MIB, SINGLE_BODY
+from app.measures import MEASURES, answer
+from app.metrics import Metrics
+from app.pool import SolverPool
+from app.schemas import BatchRequest
+from app.schemas.parsing import parse
+from app.settings import Settings
+from app.wire import send_json
+
+# Bytes of bodies that single requests may hold at once, and batches as much again.
+_BODY_ROOM = 64 * MIB
+
+
+def pricing_routes(
+    settings: Settings,
+    lifecycle: Lifecycle,
+    metrics: Metrics,
+    single_pool: SolverPool,
+    batch_pool: SolverPool,
+) -> dict[str, ASGIApp]:
+    """Each route, by its path."""
+    seconds = settings.timeout_seconds
+    singles = Intake(SINGLE_BODY, _BODY_ROOM, seconds)
+    batches = Intake(BATCH_BODY, _BODY_ROOM, seconds)
+    routes: dict[str, ASGIApp] = {
+        f"/{measure}": _Route(partial(_single, measure), singles, single_pool, lifecycle, seconds)
+        for measure in MEASURES
+    }
+    routes["/batch"] = _Route(partial(_batch, metrics), batches, batch_pool, lifecycle, seconds)
+    return routes
+
+
+@dataclass(frozen=True, slots=True)
+class _Route:
+    solve: Callable[[SolverPool, bytes], Coroutine[None, None, bytes]]
+    intake: Intake
+    pool: SolverPool
+    lifecycle: Lifecycle
+    seconds: float
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with suppress(ClientDisconnect):
+            await send_json(send, await self._answer(scope, receive))
+
+    async def _answer(self, scope: Scope, receive: Receive) -> bytes:
+        body = await self.intake.read(scope, receive)
+        try:
+            with self.pool:
+                # A first start's compilation does not count against the deadline.
+                await self.lifecycle.kernels()
+                return await while_wanted(self.solve(self.pool, body), receive, self.seconds)
+        finally:
+            self.intake.release(body)
+
+
+async def _single(measure: str, pool: SolverPool, body: bytes) -> bytes:
+    return await pool.run(lambda: answer(measure, SINGLE_BODY.decode(body)))
+
+
+async def _batch(metrics: Metrics, pool: SolverPool, body: bytes) -> bytes:
+    def read() -> Batch:
+        request = parse(BatchRequest, BATCH_BODY.decode(body))
+        return Batch(request.measure, request.requests)
+
+    async def take_turns() -> None:
+        while batch.pending:
+            await pool.run(batch.take_turn)
+
+    batch = await pool.run(read)
+    await asyncio.gather(*(take_turns() for _ in range(pool.workers)))
+    metrics.batch_items.labels("ok").inc(batch.size - len(batch.failures))
+    metrics.batch_items.labels("error").inc(len(batch.failures))
+    return batch.response()
