@@ -6,15 +6,21 @@ from datetime import date
 from app.resolve.calendars import LAST_YEAR_OF_HOLIDAYS
 from app.resolve.clock import INSTANT
 from app.resolve.conventions import Conventions
+from app.resolve.market_warnings import unusual_rate
+from app.schemas import bond as schema
 from solver.results import Notice
 from solver.terms import Bond
+
+# Coupons of 0.25% and 0.5% are common, and of 25% and 50% are not.
+_UNUSUAL_COUPON = 0.2
 
 
 def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
     yield from _holidays(conventions)
     yield from _settlement(bond, conventions)
     yield from _make_whole(bond, conventions)
-    yield from _likely_slips(bond)
+    yield from _unused_fields(conventions.terms)
+    yield from _likely_slips(bond, conventions.coupon)
 
 
 def _holidays(conventions: Conventions) -> Iterator[Notice]:
@@ -48,8 +54,8 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
         return
     if not bond.calls:
         yield Notice(
-            "make_whole_unused",
-            "The make-whole table adds shares only on a call, and no call remains. "
+            "unused_field",
+            "bond.make_whole adds shares only on a call, and no call remains. "
             "Takeovers are not modelled.",
         )
         return
@@ -65,7 +71,32 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
         )
 
 
-def _likely_slips(bond: Bond) -> Iterator[Notice]:
+def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
+    calls = terms.calls or ()
+    accreted = any(right.price == "accreted" for right in (*calls, *(terms.puts or ())))
+    if terms.accretion_yield is not None and not accreted:
+        yield Notice(
+            "unused_field",
+            'bond.accretion_yield has no effect unless a call or put has the price "accreted". '
+            "The amount paid at maturity is bond.redemption.",
+        )
+    if terms.business_day_convention != "unadjusted" and not terms.calendar:
+        yield Notice(
+            "unused_field",
+            "bond.business_day_convention moves nothing without a bond.calendar. "
+            "WeekendsOnly is the calendar with no holidays.",
+        )
+    if any(call.trigger is None and call.trigger_base == "call_price" for call in calls):
+        yield Notice(
+            "unused_field",
+            "A call has a trigger_base but no trigger, so it is allowed at any share price.",
+        )
+
+
+def _likely_slips(bond: Bond, coupon: schema.Coupon) -> Iterator[Notice]:
+    highest_rate = max(coupon.rate) if isinstance(coupon.rate, list) else coupon.rate
+    if highest_rate >= _UNUSUAL_COUPON:
+        yield unusual_rate("bond.coupon.rate", highest_rate)
     prices = [right.price for right in (*bond.calls, *bond.puts) if isinstance(right.price, float)]
     if max(prices, default=0) > 2 * max(bond.redemption, 100):
         yield Notice(

@@ -161,7 +161,4 @@ def conventions_of(terms: Bond, clock: Clock) -> Conventions:
     dated = isinstance(terms.maturity, date)
     if terms.calendar and not dated:
         raise invalid("bond.calendar", "needs dates: give the bond's times as dates, or remove it")
-    if terms.business_day_convention != "unadjusted" and not terms.calendar:
-        message = "moves nothing without a `calendar`; name one (WeekendsOnly has no holidays)"
-        raise invalid("bond.business_day_convention", message)
     return (DatedConventions if dated else Conventions)(terms, clock)

@@ -4,24 +4,21 @@ from typing import NamedTuple, TypeVar
 
 from app.problems import invalid
 from app.resolve.bond import ResolvedBond, resolve_bond
-from app.resolve.cache import BondCache, bond_key
+from app.resolve.cache import Cache, bytes_of_bond, bytes_of_dividends, key_of
 from app.resolve.clock import Clock
-from app.resolve.market import (
-    credit_field,
-    market_warnings,
-    resolve_market,
-    resolve_model,
-    resolve_numerics,
-)
+from app.resolve.curves import resolve_dividends
+from app.resolve.market import credit_field, resolve_market, resolve_model, resolve_numerics
+from app.resolve.market_warnings import market_warnings
 from app.schemas import bond as schema
 from app.schemas.parsing import parse
 from app.schemas.requests import ImpliedRequest, PricingRequest
 from solver.results import Notice
-from solver.terms import Bond, Market, Model, Numerics
+from solver.terms import Bond, Dividend, Market, Model, Numerics
 
 Request = TypeVar("Request", bound=PricingRequest)
 
-_bonds = BondCache()
+_bonds = Cache(64 * 2**20, bytes_of_bond)
+_dividends = Cache(16 * 2**20, bytes_of_dividends)
 # Takes the place of terms that were validated before; Pydantic passes an instance unread.
 _KNOWN_TERMS = schema.Bond(maturity=1.0)
 
@@ -42,29 +39,38 @@ class Resolved(NamedTuple):
 
 
 def resolve(request_class: type[Request], document: object) -> tuple[Request, Resolved]:
-    """Validate and resolve. Read the bond from the second result: the request's may be a blank."""
-    request, contract = _parse_with_bond(request_class, document)
+    """Validate and resolve. The request's own bond and dividends may be left blank."""
+    request, contract, dividends = _parse_or_recall(request_class, document)
     model = resolve_model(request.model)
+    credit_name = credit_field(model)
     unknown = request.target.solve_for if isinstance(request, ImpliedRequest) else None
-    if unknown not in (None, "volatility", credit_field(model)):
-        message = f'this model\'s credit input is "{credit_field(model)}"; see `model.name`'
+    if unknown not in (None, "volatility", credit_name):
+        message = f'this model\'s credit input is "{credit_name}"; see `model.name`'
         raise invalid("target.solve_for", message)
-    market = resolve_market(request.market, model, contract.clock, unknown)
+    market = resolve_market(request.market, model, contract.clock, dividends, unknown)
     inputs = Inputs(contract.bond, market, model, resolve_numerics(request.numerics))
-    warnings = [*contract.warnings, *market_warnings(contract.bond, market)]
-    return request, Resolved(inputs, contract, warnings)
+    doubts = market_warnings(contract.bond, request.market, market, credit_name)
+    return request, Resolved(inputs, contract, [*contract.warnings, *doubts])
 
 
-def _parse_with_bond(
+def _parse_or_recall(
     request_class: type[Request], document: object
-) -> tuple[Request, ResolvedBond]:
-    key = None
+) -> tuple[Request, ResolvedBond, tuple[Dividend, ...]]:
+    """The bond and the dividends seldom change between ticks, so each is read only once."""
+    bond_key = dividends_key = contract = dividends = None
     if isinstance(document, dict) and isinstance(market := document.get("market"), dict):
-        key = bond_key(document.get("bond"), market.get("valuation_date"))
-        if key and (contract := _bonds.get(key)):
-            return parse(request_class, document | {"bond": _KNOWN_TERMS}), contract
+        today = market.get("valuation_date")
+        bond_key = key_of(document.get("bond"), today)
+        dividends_key = key_of(market.get("dividends"), today)
+        if (contract := _bonds.get(bond_key)) is not None:
+            document = document | {"bond": _KNOWN_TERMS}
+        if (dividends := _dividends.get(dividends_key)) is not None:
+            document = document | {"market": market | {"dividends": None}}
     request = parse(request_class, document)
-    contract = resolve_bond(request.bond, Clock(request.market.valuation_date))
-    if key:
-        _bonds.put(key, contract)
-    return request, contract
+    if contract is None:
+        contract = resolve_bond(request.bond, Clock(request.market.valuation_date))
+        _bonds.put(bond_key, contract)
+    if dividends is None and request.market.dividends:
+        dividends = resolve_dividends(request.market.dividends, contract.clock)
+        _dividends.put(dividends_key, dividends)
+    return request, contract, dividends or ()

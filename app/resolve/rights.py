@@ -1,7 +1,6 @@
 """Calls, puts and the conversion window."""
 
 import functools
-import itertools
 import math
 from datetime import date
 from typing import NamedTuple
@@ -29,7 +28,6 @@ class Rights:
         self._conventions = schedule.conventions
         self._terms = schedule.conventions.terms
         self._settlement = settlement
-        _check_accretion(self._terms)
 
     def calls(self) -> tuple[Call, ...]:
         calls = []
@@ -109,30 +107,16 @@ class Rights:
 
     @functools.cached_property
     def _accretion(self) -> Accretion:
-        assert self._terms.accretion_yield is not None  # see _check_accretion
+        if self._terms.accretion_yield is None:
+            raise invalid("bond.accretion_yield", 'is required, because a price is "accreted"')
         return Accretion(self._schedule, self._terms.redemption, self._terms.accretion_yield)
 
 
-def _check_accretion(terms: schema.Bond) -> None:
-    rights = itertools.chain(terms.calls or (), terms.puts or ())
-    accreted = any(right.price == "accreted" for right in rights)
-    if accreted and terms.accretion_yield is None:
-        raise invalid("bond.accretion_yield", 'is required, because a price is "accreted"')
-    if not accreted and terms.accretion_yield is not None:
-        message = (
-            'has no effect unless a call or put has the price "accreted"; '
-            "the amount paid at maturity is `redemption`"
-        )
-        raise invalid("bond.accretion_yield", message)
-
-
 def _trigger_days(call: schema.Call, field: str) -> tuple[int, int] | None:
-    if call.trigger is None and call.trigger_base == "call_price":
-        raise invalid(f"{field}.trigger_base", "has no effect without a `trigger`")
     if call.trigger_days is None:
         return None
     if call.trigger is None:
-        raise invalid(f"{field}.trigger_days", "has no effect without a `trigger`")
+        raise invalid(f"{field}.trigger_days", "counts days at a `trigger`; give one, such as 1.3")
     needed, out_of = call.trigger_days
     if needed > out_of:
         message = f"is [days needed, out of so many]; did you mean [{out_of}, {needed}]?"

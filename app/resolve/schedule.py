@@ -65,10 +65,12 @@ class Schedule:
         return period.rate * self.elapsed(period, due)
 
     def coupons(self, settlement: float) -> tuple[Coupon, ...]:
+        if not any(period.amount for period in self.periods):
+            return ()
         return tuple(
             Coupon(period.payment, period.amount, self._linear_from(period, settlement), period.end)
             for period in self.periods
-            if period.payment > INSTANT and period.amount > 0
+            if period.payment > INSTANT
         )
 
     def warnings(self) -> list[Notice]:

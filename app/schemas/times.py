@@ -1,5 +1,6 @@
 """Times: ISO dates, or years from valuation."""
 
+import functools
 import re
 from datetime import date
 from typing import Annotated, Any
@@ -59,13 +60,23 @@ def _is_number(text: str) -> bool:
     return True
 
 
+def _read_time(text: str) -> date | float:
+    return _YEARS.read(text) if _is_number(text) else _read_date(text)
+
+
+# The same few dates come back on every tick. Only short text is kept, to bound the memory.
+_ISO_LENGTH = len("YYYY-MM-DD")
+_recall_date = functools.lru_cache(4096)(_read_date)
+_recall_time = functools.lru_cache(4096)(_read_time)
+
+
 class _Date(Reader):
     json_schema = _DATE_SCHEMA
 
     def read(self, value: Any) -> date:
-        if not isinstance(value, str):
+        if type(value) is not str:
             raise ValueError(f'must be a date, "YYYY-MM-DD", not {describe(value)}')
-        return _read_date(value)
+        return _recall_date(value) if len(value) == _ISO_LENGTH else _read_date(value)
 
 
 class _Time(Reader):
@@ -73,9 +84,9 @@ class _Time(Reader):
         self.json_schema = {"anyOf": [_DATE_SCHEMA, _YEARS.json_schema]}
 
     def read(self, value: Any) -> date | float:
-        if isinstance(value, str) and not _is_number(value):
-            return _read_date(value)
-        return _YEARS.read(value)
+        if type(value) is not str:
+            return _YEARS.read(value)
+        return _recall_time(value) if len(value) == _ISO_LENGTH else _read_time(value)
 
 
 Date = Annotated[date, _Date()]
