@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test test-bounds test-browser test-install lint lint-deploy bench openapi lock
+.PHONY: serve test test-bounds test-browser test-install lint lint-deploy bench load openapi lock
 
 serve: .venv/.runtime
 	$(BIN)/cbpricer serve $(ARGS)
@@ -12,8 +12,10 @@ serve: .venv/.runtime
 test: .venv/.test
 	$(BIN)/pytest --ignore=tests/browser --ignore=tests/install $(ARGS)
 
+# Numba would reuse kernels that were cached without the checks, so these have their own cache.
 test-bounds: .venv/.test
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/solver/kernels tests/solver/test_reference.py
+	NUMBA_BOUNDSCHECK=1 CBPRICER_CACHE_DIR=$(CURDIR)/build/bounds-checked \
+		$(BIN)/pytest tests/solver/kernels tests/solver/test_reference.py
 
 test-browser: .venv/.dev
 	$(BIN)/pytest tests/browser
@@ -33,6 +35,12 @@ lint-deploy: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+load: .venv/.dev
+	$(BIN)/python -m benchmarks.load.restart
+	$(BIN)/python -m benchmarks.load.overload
+	$(BIN)/python -m benchmarks.load.memory
+	$(BIN)/python -m benchmarks.load.limits
 
 openapi: .venv/.runtime
 	$(BIN)/python -m app.openapi > docs/openapi.json

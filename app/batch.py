@@ -6,7 +6,7 @@ from typing import Any
 
 from app import refusals
 from app.encoding import encode
-from app.limits import MAX_WORK, check_work, requested_work
+from app.limits import check_batch
 from app.logs import log_fault
 from app.measures import answer
 from app.pricing import echoed_id
@@ -21,10 +21,7 @@ class Batch:
     """Each thread calls `take_turn` while anything is `pending`; then `response` is complete."""
 
     def __init__(self, measure: str, requests: list[Any]) -> None:
-        works = (requested_work(request, measure) for request in requests)
-        # An item that is past the limit by itself fails alone.
-        total = sum(work for work in works if work <= MAX_WORK)
-        check_work(total, "requests", "split the batch, or use coarser grids")
+        check_batch(requests, measure)
         self.size = len(requests)
         self.pending = deque(enumerate(requests))
         self.failures: dict[int, str] = {}

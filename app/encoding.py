@@ -12,4 +12,4 @@ def encode(document: object) -> bytes:
     except TypeError:
         # An echoed id or field name may hold what orjson refuses: half a surrogate pair, or an
         # integer past 64 bits.
-        return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+        return json.dumps(document, separators=(",", ":"), allow_nan=False, default=str).encode()

@@ -1,48 +1,57 @@
 """Reads request bodies, within a bound on each and on all that are held at once."""
 
 import asyncio
+from dataclasses import dataclass
+from typing import Self
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
 from app import refusals
-from app.limits import BodyLimit
+from app.limits import BodyLimit, Tally
 from app.wire import header
 
 
+@dataclass(slots=True)
+class Room:
+    """The memory that the bodies of one kind of route share. Only the event loop uses it."""
+
+    limit: BodyLimit
+    free: int
+
+
 class Intake:
-    """The room that the bodies of one kind of route share. Only the event loop uses it."""
+    """One request's share of a room, taken as its body is read and given back on exit."""
 
-    def __init__(self, limit: BodyLimit, room: int, seconds: float) -> None:
-        self._limit = limit
+    def __init__(self, room: Room) -> None:
         self._room = room
-        self._seconds = seconds
+        self._taken = 0
 
-    async def read(self, scope: Scope, receive: Receive) -> bytes:
-        """The body, which takes up room until it is given to `release`."""
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._room.free += self._taken
+
+    async def read(self, scope: Scope, receive: Receive, seconds: float) -> bytes:
         if announced := header(scope, b"content-length"):
-            self._limit.check_size(int(announced))
-        chunks: list[bytes] = []
-        size, more = 0, True
+            self._room.limit.check_size(int(announced))
+        tally = Tally(self._room.limit)
+        chunks = []
         try:
-            async with asyncio.timeout(self._seconds):
-                while more:
-                    message = await receive()
-                    if message["type"] == "http.disconnect":
-                        raise ClientDisconnect
-                    chunk, more = message.get("body", b""), message.get("more_body", False)
-                    chunks.append(chunk)
-                    size += len(chunk)
-                    self._room -= len(chunk)
-                    self._limit.check_size(size)
-                    if self._room < 0:
-                        raise refusals.overloaded()
-        except BaseException as error:
-            self._room += size
-            if isinstance(error, TimeoutError):
-                raise refusals.incomplete_body(self._seconds) from None
-            raise
-        return b"".join(chunks)
+            async with asyncio.timeout(seconds):
+                while (message := await receive())["type"] == "http.request":
+                    chunks.append(message.get("body", b""))
+                    tally.add(chunks[-1])
+                    self._take(tally.memory - self._taken)
+                    if not message.get("more_body"):
+                        return b"".join(chunks)
+        except TimeoutError:
+            raise refusals.incomplete_body(seconds) from None
+        raise ClientDisconnect
 
-    def release(self, body: bytes) -> None:
-        self._room += len(body)
+    def _take(self, memory: int) -> None:
+        if memory > self._room.free:
+            raise refusals.overloaded()
+        self._room.free -= memory
+        self._taken += memory

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from app import refusals
-from app.decoding import decode
 from app.problems import Problem, invalid
 from app.schemas.market import Numerics
 from app.schemas.parsing import parse
+from app.schemas.requests import MAX_SPOTS
 
 MIB = 2**20
 MAX_WORK = 400_000_000  # elements x steps, over all the solves of a request
+MAX_BATCH_RUNGS = 500_000
 
 _MAX_SOLVE_WORK = 50_000_000
 # What the rule picks for a typical bond, when a request gives only one side of the grid.
@@ -29,14 +30,30 @@ class BodyLimit:
         if size > self.size:
             raise refusals.too_large(f"{self.size // MIB} MiB")
 
-    def decode(self, body: bytes) -> object:
-        self.check_size(len(body))
-        if len(body) > self.containers:
-            if body.count(b"{") + body.count(b"[") > self.containers:
-                raise refusals.too_large(f"{self.containers:,} objects and lists")
-            if body.count(b",") > self.commas:
-                raise refusals.too_large(f"{self.commas:,} values")
-        return decode(body)
+
+@dataclass(slots=True)
+class Tally:
+    """Holds a body to its limit as it arrives, without decoding it."""
+
+    limit: BodyLimit
+    size: int = 0
+    containers: int = 0
+    commas: int = 0
+
+    def add(self, chunk: bytes) -> None:
+        self.size += len(chunk)
+        self.limit.check_size(self.size)
+        self.containers += chunk.count(b"{") + chunk.count(b"[")
+        if self.containers > self.limit.containers:
+            raise refusals.too_large(f"{self.limit.containers:,} objects and lists")
+        self.commas += chunk.count(b",")
+        if self.commas > self.limit.commas:
+            raise refusals.too_large(f"{self.limit.commas:,} values")
+
+    @property
+    def memory(self) -> int:
+        """The bytes that the body and its decoded form may take, at the worst."""
+        return 2 * self.size + 200 * self.containers + 80 * self.commas
 
 
 SINGLE_BODY = BodyLimit(4 * MIB, containers=100_000, commas=400_000)
@@ -56,7 +73,9 @@ def requested_work(document: object, measure: str) -> int:
     work = (numerics.elements or _TYPICAL_ELEMENTS) * (numerics.steps or _TYPICAL_STEPS)
     if work > _MAX_SOLVE_WORK:  # the solver refuses it
         return 0
-    return work * (_GREEKS_SOLVES + _rate_pillars(document)) if measure == "greeks" else work
+    if measure == "greeks":
+        return work * (_GREEKS_SOLVES + _length(document.get("market"), "rate"))
+    return work
 
 
 def check_work(work: int, field: str, remedy: str) -> None:
@@ -65,7 +84,18 @@ def check_work(work: int, field: str, remedy: str) -> None:
         raise invalid(field, f"{amount}; {remedy}", "limit_exceeded")
 
 
-def _rate_pillars(document: dict[str, object]) -> int:
-    market = document.get("market")
-    rate = market.get("rate") if isinstance(market, dict) else None
-    return len(rate) if isinstance(rate, list) else 0
+def check_batch(requests: list[object], measure: str) -> None:
+    """Refuse a batch that asks too much in all. An item that does so by itself fails alone."""
+    works = (requested_work(request, measure) for request in requests)
+    total = sum(work for work in works if work <= MAX_WORK)
+    check_work(total, "requests", "split the batch, or use coarser grids")
+    ladders = (_length(request, "spots") for request in requests if measure == "greeks")
+    rungs = sum(length for length in ladders if length <= MAX_SPOTS)
+    if rungs > MAX_BATCH_RUNGS:
+        message = f"hold {rungs:,} spots in all; the limit is {MAX_BATCH_RUNGS:,}; split the batch"
+        raise invalid("requests", message, "limit_exceeded")
+
+
+def _length(document: object, name: str) -> int:
+    member = document.get(name) if isinstance(document, dict) else None
+    return len(member) if isinstance(member, list) else 0

@@ -1,7 +1,10 @@
 """One JSON object a line, on standard error. Nothing from a request's body is ever logged."""
 
 import logging
+import sys
 import traceback
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 
 from app.encoding import encode
@@ -12,10 +15,9 @@ logger = logging.getLogger("cbpricer")
 def log(level: int, message: str, **fields: object) -> None:
     """Log `message` with `fields` beside it."""
     if logger.isEnabledFor(level):
-        # Made directly, since `logger.log` walks the stack for a caller that is never printed.
-        record = logging.LogRecord(logger.name, level, "", 0, message, None, None)
-        record.fields = fields
-        logger.handle(record)
+        # Written directly: a LogRecord and a handler would add a twentieth to a price's time.
+        with suppress(OSError):
+            sys.stderr.write(_line(level, message, fields) + "\n")
 
 
 def log_fault(error: Exception, **fields: object) -> None:
@@ -24,23 +26,21 @@ def log_fault(error: Exception, **fields: object) -> None:
     log(logging.ERROR, "internal error", error=type(error).__name__, stack=stack, **fields)
 
 
-class JsonFormatter(logging.Formatter):
+def _line(level: int, message: str, fields: Mapping[str, object]) -> str:
+    name = logging.getLevelName(level).lower()
+    return encode({"time": datetime.now(UTC), "level": name, "message": message, **fields}).decode()
+
+
+class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        entry = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
-            "message": record.getMessage(),
-            **getattr(record, "fields", {}),
-        }
-        if record.exc_info:
-            entry["stack"] = self.formatException(record.exc_info)
-        return encode(entry).decode()
+        fields = {"stack": self.formatException(record.exc_info)} if record.exc_info else {}
+        return _line(record.levelno, record.getMessage(), fields)
 
 
 def configure(level: str) -> None:
-    """Send this process's logs, uvicorn's and Python's warnings among them, through one handler."""
+    """Set the level, and give uvicorn's logs and Python's warnings the same form as ours."""
     handler = logging.StreamHandler()
-    handler.setFormatter(JsonFormatter())
+    handler.setFormatter(_JsonFormatter())
     # The root stays at WARNING: at DEBUG, Numba prints every function that it compiles.
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)

@@ -7,8 +7,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 from app.batch import Batch
+from app.decoding import decode
 from app.encoding import encode
-from app.limits import BATCH_BODY
+from app.limits import BATCH_BODY, Tally
 from app.measures import answer
 from app.problems import Problem
 from app.schemas import BatchRequest
@@ -27,7 +28,8 @@ def print_result(measure: str, file: str, workers: int) -> int:
         print(f"cbpricer: cannot read {file}: {error.strerror}", file=sys.stderr)
         return _NO_FILE
     try:
-        response, complaints = _respond(measure, BATCH_BODY.decode(body), workers)
+        Tally(BATCH_BODY).add(body)
+        response, complaints = _respond(measure, decode(body), workers)
     except Problem as problem:
         response, complaints = encode(problem.body()), [str(problem)]
     sys.stdout.buffer.write(response + b"\n")

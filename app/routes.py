@@ -15,7 +15,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.batch import Batch
 from app.deadline import while_wanted
-from app.intake import Intake
+from app.decoding import decode
+from app.intake import Intake, Room
 from app.lifecycle import Lifecycle
 from app.limits import BATCH_BODY, MIB, SINGLE_BODY
 from app.measures import MEASURES, answer
@@ -26,8 +27,9 @@ from app.schemas.parsing import parse
 from app.settings import Settings
 from app.wire import send_json
 
-# Bytes of bodies that single requests may hold at once, and batches as much again.
-_BODY_ROOM = 64 * MIB
+# The memory for bodies that are held at once. The largest body of each kind must fit.
+_SINGLES_ROOM = 192 * MIB
+_BATCHES_ROOM = 576 * MIB
 
 
 def pricing_routes(
@@ -39,8 +41,8 @@ def pricing_routes(
 ) -> dict[str, ASGIApp]:
     """Each route, by its path."""
     seconds = settings.timeout_seconds
-    singles = Intake(SINGLE_BODY, _BODY_ROOM, seconds)
-    batches = Intake(BATCH_BODY, _BODY_ROOM, seconds)
+    singles = Room(SINGLE_BODY, _SINGLES_ROOM)
+    batches = Room(BATCH_BODY, _BATCHES_ROOM)
     routes: dict[str, ASGIApp] = {
         f"/{measure}": _Route(partial(_single, measure), singles, single_pool, lifecycle, seconds)
         for measure in MEASURES
@@ -52,7 +54,7 @@ def pricing_routes(
 @dataclass(frozen=True, slots=True)
 class _Route:
     solve: Callable[[SolverPool, bytes], Coroutine[None, None, bytes]]
-    intake: Intake
+    room: Room
     pool: SolverPool
     lifecycle: Lifecycle
     seconds: float
@@ -62,23 +64,21 @@ class _Route:
             await send_json(send, await self._answer(scope, receive))
 
     async def _answer(self, scope: Scope, receive: Receive) -> bytes:
-        body = await self.intake.read(scope, receive)
-        try:
+        with Intake(self.room) as intake:
+            body = await intake.read(scope, receive, self.seconds)
             with self.pool:
                 # A first start's compilation does not count against the deadline.
                 await self.lifecycle.kernels()
                 return await while_wanted(self.solve(self.pool, body), receive, self.seconds)
-        finally:
-            self.intake.release(body)
 
 
 async def _single(measure: str, pool: SolverPool, body: bytes) -> bytes:
-    return await pool.run(lambda: answer(measure, SINGLE_BODY.decode(body)))
+    return await pool.run(lambda: answer(measure, decode(body)))
 
 
 async def _batch(metrics: Metrics, pool: SolverPool, body: bytes) -> bytes:
     def read() -> Batch:
-        request = parse(BatchRequest, BATCH_BODY.decode(body))
+        request = parse(BatchRequest, decode(body))
         return Batch(request.measure, request.requests)
 
     async def take_turns() -> None:

@@ -6,13 +6,20 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
+import httptools
 import httpx
 
 COLD_START_SECONDS = 300
+
+
+class Reply(NamedTuple):
+    status: int
+    body: bytes
+    seconds: float
 
 
 def free_port() -> int:
@@ -76,3 +83,72 @@ class Server:
         if self.process.poll() is not None or status(f"{self.url}/healthz") == 503:
             raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
         return status(f"{self.url}/readyz") == 200
+
+
+class Connection:
+    """One kept-alive connection. It costs microseconds a request, so that timings are the server's.
+
+    httpx would take longer over a request than the server does.
+    """
+
+    def __init__(self, port: int) -> None:
+        self._port = port
+        self._socket: socket.socket | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+        self._socket = None
+
+    def post(self, path: str, body: bytes) -> Reply:
+        return self._exchange(b"POST", path, body)
+
+    def get(self, path: str) -> Reply:
+        return self._exchange(b"GET", path, b"")
+
+    def _exchange(self, method: bytes, path: str, body: bytes) -> Reply:
+        head = b"%b %b HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n"
+        request = head % (method, path.encode(), len(body)) + body
+        response = _Response()
+        started = time.perf_counter()
+        try:
+            self._socket = self._socket or socket.create_connection(("127.0.0.1", self._port), 120)
+            self._socket.sendall(request)
+            while not response.complete:
+                response.feed(self._socket.recv(2**16))
+        finally:
+            if not response.keep_alive:
+                self.close()
+        seconds = time.perf_counter() - started
+        return Reply(response.parser.get_status_code(), b"".join(response.chunks), seconds)
+
+
+class _Response:
+    def __init__(self) -> None:
+        self.parser = httptools.HttpResponseParser(self)
+        self.chunks: list[bytes] = []
+        self.on_body = self.chunks.append
+        self.complete = self.keep_alive = False
+
+    def feed(self, data: bytes) -> None:
+        if not data:
+            raise ConnectionError("the server closed the connection")
+        self.parser.feed_data(data)
+
+    def on_message_complete(self) -> None:
+        self.complete, self.keep_alive = True, self.parser.should_keep_alive()
+
+
+def time_posts(server: Server, path: str, bodies: Iterable[bytes]) -> list[float]:
+    """The seconds that each body takes, sent in turn on one connection. All must get a 200."""
+    with Connection(server.port) as connection:
+        replies = [connection.post(path, body) for body in bodies]
+    if refused := [reply for reply in replies if reply.status != 200]:
+        raise RuntimeError(f"{path} answered {refused[0].status}: {refused[0].body.decode()}")
+    return [reply.seconds for reply in replies]

@@ -15,7 +15,13 @@ def client():
 
 
 @pytest.fixture(scope="session")
-def live_server():
-    """The URL of a ready `cbpricer serve` on loopback."""
+def server():
+    """A ready `cbpricer serve` on loopback."""
     with Server() as server:
-        yield server.url
+        yield server
+
+
+@pytest.fixture(scope="session")
+def live_server(server):
+    """Its URL."""
+    return server.url
