@@ -1,0 +1,57 @@
+"""Resident memory over 100,000 requests, each for a new bond, on grids of many sizes."""
+
+import random
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+
+from app.encoding import encode
+from benchmarks.load.traffic import conclude, random_request
+from benchmarks.server import Connection, Server
+
+ROUNDS, CONNECTIONS, REQUESTS_EACH = 10, 4, 2500
+# The caches of bonds and of matrices fill during these rounds.
+WARM_UP_ROUNDS = 3
+
+
+def send_varied(port: int, seed: int) -> Counter[int]:
+    rng = random.Random(seed)
+    statuses: Counter[int] = Counter()
+    with Connection(port) as connection:
+        for _ in range(REQUESTS_EACH):
+            request = random_request(rng)
+            if rng.random() < 0.5:
+                request["numerics"] = {
+                    "method": rng.choice(["p2", "p1", "fd"]),
+                    "mesh": rng.choice(["fitted", "uniform"]),
+                    "elements": round(20 * 50 ** rng.random()),
+                    "steps": rng.randint(80, 200),
+                }
+            (path,) = rng.choices(["/price", "/greeks", "/surface"], [90, 9, 1])
+            statuses[connection.post(path, encode(request)).status] += 1
+    return statuses
+
+
+def measure(server: Server) -> dict[str, bool]:
+    process = psutil.Process(server.process.pid)
+    statuses: Counter[int] = Counter()
+    megabytes = [process.memory_info().rss / 1e6]
+    with ThreadPoolExecutor(CONNECTIONS) as threads:
+        for number in range(ROUNDS):
+            seeds = range(number * CONNECTIONS, (number + 1) * CONNECTIONS)
+            statuses = sum(threads.map(send_varied, [server.port] * CONNECTIONS, seeds), statuses)
+            megabytes.append(process.memory_info().rss / 1e6)
+            print(f"{statuses.total():>7} requests: {megabytes[-1]:.0f} MB", flush=True)
+    print(f"at the start {megabytes[0]:.0f} MB, statuses {dict(statuses)}")
+    return {
+        "every request was priced": statuses.keys() == {200},
+        "under 600 MB": max(megabytes) < 600,
+        "grew under 3% after warm-up": max(megabytes) < 1.03 * megabytes[WARM_UP_ROUNDS],
+    }
+
+
+if __name__ == "__main__":
+    with Server(log_level="warning") as pricer:
+        claims = measure(pricer)
+    conclude(claims)
