@@ -29,7 +29,7 @@ class Accretion:
             clean = self._dirty_at_end[-1] * math.exp(-self._growth * period.length)
             if clean > BOND_PRICE.high:
                 message = f"gives accreted prices above {BOND_PRICE.high:g} percent of face"
-                raise invalid("bond.accretion_yield", message)
+                raise invalid("bond.accretion_yield", message, "limit_exceeded")
         self._dirty_at_end.reverse()
 
     def price(self, time: float) -> float:

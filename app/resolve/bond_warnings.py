@@ -9,7 +9,7 @@ from app.resolve.conventions import Conventions
 from app.resolve.market_warnings import unusual_rate
 from app.schemas import bond as schema
 from solver.results import Notice
-from solver.terms import Bond
+from solver.terms import Bond, Call, Put
 
 # Coupons of 0.25% and 0.5% are common, and of 25% and 50% are not.
 _UNUSUAL_COUPON = 0.2
@@ -97,7 +97,8 @@ def _likely_slips(bond: Bond, coupon: schema.Coupon) -> Iterator[Notice]:
     highest_rate = max(coupon.rate) if isinstance(coupon.rate, list) else coupon.rate
     if highest_rate >= _UNUSUAL_COUPON:
         yield unusual_rate("bond.coupon.rate", highest_rate)
-    prices = [right.price for right in (*bond.calls, *bond.puts) if isinstance(right.price, float)]
+    rights: list[Call | Put] = [*bond.calls, *bond.puts]
+    prices = [right.price for right in rights if isinstance(right.price, float)]
     if max(prices, default=0) > 2 * max(bond.redemption, 100):
         yield Notice(
             "unusual_exercise_price",

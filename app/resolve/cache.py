@@ -3,7 +3,7 @@
 import marshal
 import threading
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from cachetools import LRUCache
 
@@ -20,7 +20,7 @@ _BYTES_A_DIVIDEND = 120
 _BYTES_AN_ENTRY = 400
 
 
-def key_of(sent: object, valuation_date: object) -> bytes | None:
+def key_of(sent: Any, valuation_date: Any) -> bytes | None:
     """The JSON values exactly as sent, so that only what has passed validation can match.
 
     JSON would not do: it writes NaN as null. Version 2 does not depend on object identity.
@@ -63,7 +63,7 @@ class Cache(Generic[Value]):
 
 def bytes_of_bond(resolved: ResolvedBond) -> int:
     bond = resolved.bond
-    prices = [right.price for right in (*bond.calls, *bond.puts)]
+    prices = [call.price for call in bond.calls] + [put.price for put in bond.puts]
     events = len(bond.coupons) + sum(len(p.times) if isinstance(p, Curve) else 1 for p in prices)
     table = sum(map(len, bond.make_whole.shares)) if bond.make_whole else 0
     return _BYTES_A_BOND + events * _BYTES_AN_EVENT + table * _BYTES_A_TABLE_ENTRY

@@ -1,6 +1,7 @@
 """How a bond counts and moves time. Times go in and come out as years from valuation."""
 
 import bisect
+import functools
 import itertools
 import math
 from datetime import date
@@ -86,6 +87,7 @@ class DatedConventions(Conventions):
         super().__init__(terms, clock)
         assert clock.today is not None  # or the maturity would have been refused
         self._today = clock.today.toordinal() - _SERIAL_ZERO
+        self._date_of_serial = functools.cache(ql.Date)  # making one costs more than using it
         self._months = 12 // self.coupon.frequency
         self._day_count = calendars.DAY_COUNTS[self.coupon.day_count]
         self._rule = calendars.BUSINESS_DAY_CONVENTIONS[terms.business_day_convention]
@@ -147,7 +149,7 @@ class DatedConventions(Conventions):
         return bool(ql.Date.isEndOfMonth(day)) or not (on_cycle and same_day)
 
     def _date(self, years: float) -> ql.Date:
-        return ql.Date(self._today + round(years * DAYS_A_YEAR))
+        return self._date_of_serial(self._today + round(years * DAYS_A_YEAR))
 
     def _years(self, day: ql.Date) -> float:
         return int(day.serialNumber() - self._today) / DAYS_A_YEAR

@@ -1,5 +1,6 @@
 """A validated market, model and numerics into the solver's."""
 
+import dataclasses
 from collections.abc import Sequence
 
 from app.problems import invalid
@@ -47,7 +48,7 @@ def resolve_numerics(numerics: schema.Numerics | None) -> Numerics:
     if numerics.rannacher_steps and numerics.theta is None:
         message = "applies only to the θ-scheme; give `theta` too, or remove it"
         raise invalid("numerics.rannacher_steps", message)
-    return Numerics(**(dict(numerics) | {"domain": domain}))
+    return dataclasses.replace(Numerics(**dict(numerics)), domain=domain)
 
 
 def resolve_market(

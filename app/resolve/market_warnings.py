@@ -1,5 +1,6 @@
 """Market data that prices, but perhaps not as its sender expects."""
 
+import math
 from collections.abc import Iterator
 
 from app.schemas import market as schema
@@ -9,6 +10,7 @@ from solver.terms import Bond, Curve, Market
 _LOWEST_PARITY, _HIGHEST_PARITY = 2, 500
 # From these levels up, a percentage is a likelier reading than a decimal.
 _UNUSUAL_RATE, _UNUSUAL_SPREAD = 0.25, 0.5
+_TOLERABLE_ERROR = 0.05
 
 
 def market_warnings(
@@ -26,6 +28,12 @@ def market_warnings(
             "yield_and_cash_dividends",
             "The dividend yield and the cash dividends both lower the share price. "
             "If they describe the same dividends, send only one of them.",
+        )
+    if _threshold_error(bond, market) > _TOLERABLE_ERROR:
+        yield Notice(
+            "threshold_approximate",
+            "Dividends are well above the protection threshold, so the ratio will rise and more of "
+            "them will go unprotected than is modelled. The price may be 0.05 points or more high.",
         )
     for name, resolved, unusual in (
         ("volatility", market.volatility, None),
@@ -46,6 +54,25 @@ def market_warnings(
             highest = resolved
         if unusual and highest >= unusual:
             yield unusual_rate(f"market.{name}", highest)
+
+
+def _threshold_error(bond: Bond, market: Market) -> float:
+    """Roughly, in points: what the shares that protection adds lose to the threshold.
+
+    The solver charges the threshold on today's ratio alone. The factor of a tenth is the size that
+    `python -m benchmarks.clause_errors` finds.
+    """
+    protection = bond.dividend_protection
+    if protection is None or protection.style != "ratio" or protection.threshold == 0:
+        return 0.0
+    threshold, spot, rate = protection.threshold, market.spot, market.dividend_yield
+    highest_yield = max(rate.values) if isinstance(rate, Curve) else rate
+    excess = max(highest_yield * spot - threshold, 0.0) * bond.maturity
+    if paid := [dividend for dividend in market.dividends if dividend.time <= bond.maturity]:
+        total = sum([dividend.amount for dividend in paid])
+        excess += max(total - threshold * math.ceil(paid[-1].time), 0.0)
+    added, unprotected = min(excess / spot, 1.0), min(threshold * bond.maturity / spot, 1.0)
+    return 0.1 * bond.parity_per_share * spot * added * unprotected
 
 
 def unusual_rate(field: str, rate: float) -> Notice:
