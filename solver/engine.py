@@ -1,0 +1,97 @@
+"""Hands a discretised case to the kernels."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.case import Case
+from solver.discretisation import Discretisation
+from solver.errors import PricingError
+from solver.fem.assembly import assemble
+from solver.fem.elements import Floats
+from solver.kernels.lanes import WIDTH
+from solver.kernels.records import READING_FIELDS, SETUP, STATISTICS, VALUE
+from solver.kernels.rollback import roll_back
+from solver.kernels.workspace import numbers_needed
+from solver.resolution import DEVIATIONS
+from solver.terms import AFV
+
+TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
+
+
+class Solution(NamedTuple):
+    """`results` is laid out as `records` describes; `lanes` has it for each bumped scenario."""
+
+    grid: Discretisation
+    results: Floats
+    lanes: Floats | None = None
+    error_estimate: float | None = None
+
+    @property
+    def value(self) -> float:
+        return float(self.results[TODAY + VALUE])
+
+
+def solve(
+    case: Case,
+    grid: Discretisation,
+    parities: Floats,
+    scenarios: Floats | None = None,
+    *,
+    call_is_credit: bool = False,
+) -> Solution:
+    """Read the solution at `parities`, a row for each snapshot.
+
+    `scenarios` is a market table with a column for each lane, of which the first is the base.
+    """
+    model, numerics, scales, timeline = case.model, case.numerics, case.scales, case.timeline
+    defaults = (True, model.stock_drop, model.recovery) if isinstance(model, AFV) else (False, 0, 0)
+    setup = (
+        *defaults,
+        call_is_credit,
+        numerics.mesh == "fitted",
+        grid.element.degree == 2,
+        grid.element.lumped,
+        -1.0 if numerics.theta is None else numerics.theta,
+        numerics.rannacher_steps,
+        numerics.penalty,
+        case.parity,
+        grid.near_until,
+        case.lowest,
+        case.highest,
+        DEVIATIONS * scales.most_volatility,
+        scales.falling,
+        scales.rising,
+        timeline.kinks[0],
+    )
+    elements = max(grid.far.elements, grid.near.elements)
+    size = STATISTICS + len(parities) + READING_FIELDS * parities.size
+    numbers = numbers_needed(elements, timeline.breaks)
+    results = np.empty(size if scenarios is None else (size, WIDTH))
+    far = assemble(grid.far, grid.element)
+    finished = roll_back(
+        results,
+        parities,
+        grid.times,
+        far,
+        far if grid.near is grid.far else assemble(grid.near, grid.element),
+        case.forwards.table() if scenarios is None else scenarios,
+        np.array([setup], SETUP),
+        *timeline.arrays,
+        np.empty(numbers) if scenarios is None else _aligned_lanes(numbers),
+        np.empty(elements + 1, np.int64),
+    )
+    base = results if scenarios is None else results[:, 0]
+    if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
+        raise PricingError(
+            "numerics", "the solve broke down; use more elements and steps, or the default numerics"
+        )
+    return Solution(grid, base, None if scenarios is None else results)
+
+
+def _aligned_lanes(count: int) -> Floats:
+    """Lanes that straddle two cache lines cost two loads."""
+    spare = np.empty((count + 1) * WIDTH)
+    start = -spare.ctypes.data % (8 * WIDTH) // 8
+    return spare[start : start + count * WIDTH].reshape(count, WIDTH)

@@ -1,0 +1,1 @@
+"""Elements, meshes and their cached sparse matrices."""

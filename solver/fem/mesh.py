@@ -1,0 +1,42 @@
+"""Meshes in ξ, the logarithm of parity over the mesh's anchor. Each is a small, hashable key."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.fem.elements import Floats
+
+
+@dataclass(frozen=True, slots=True)
+class FittedMesh:
+    """Vertices at ξ = core × sinh(j × spacing) for j from `first` to `last`; j = 0 is the anchor.
+
+    Its elements are polynomials in √parity, so they hold a bond and a share exactly, however wide.
+    """
+
+    core: float
+    spacing: float
+    first: int
+    last: int
+
+    @property
+    def elements(self) -> int:
+        return self.last - self.first
+
+    def vertices(self) -> Floats:
+        return self.core * np.sinh(self.spacing * np.arange(self.first, self.last + 1))
+
+
+@dataclass(frozen=True, slots=True)
+class UniformMesh:
+    """The paper's mesh: equal elements, polynomials in ξ, anchored at the spot."""
+
+    low: float
+    high: float
+    elements: int
+
+    def vertices(self) -> Floats:
+        return np.linspace(self.low, self.high, self.elements + 1)
+
+
+Mesh = FittedMesh | UniformMesh

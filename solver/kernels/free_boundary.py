@@ -1,0 +1,217 @@
+"""Moves each exercise boundary from the vertex where Newton left it to its place in the element.
+
+V has a kink on the boundary, so a boundary snapped to a vertex costs a whole order. Beside the
+boundary the discrete solution is free up to a multiple of one response, that to a unit change at
+the end vertex. The multiple for U is fixed by smooth pasting (U touches the obstacle), which also
+gives the place; that for V by its known value there.
+"""
+
+from solver.kernels.columns import Column
+from solver.kernels.compiling import inlined, kernel
+from solver.kernels.grid import Grid, Window
+from solver.kernels.lanes import Number
+from solver.kernels.newton import is_pinned
+from solver.kernels.records import UNLIMITED
+from solver.kernels.workspace import CAP, FLOOR, FREE, Pair, Work
+
+Cubic = tuple[Number, Number, Number, Number]
+
+# Places are in element widths from the end vertex, positive towards contact.
+_NEAREST, _FURTHEST = -0.5, 0.75
+
+# A step too short to carry news across half an element cannot place the boundary within it. The
+# correction fades in as the end vertex's share in its midpoint grows to this.
+_FULL_SHARE = 0.1
+
+
+@kernel
+def apply_contact(work: Work, grid: Grid, window: Window, locates: bool, final: bool) -> None:
+    """Bring the midpoints into line with the contact, and record where it begins.
+
+    Until the `final` stage of a span, V is continued smoothly a little way into contact.
+    """
+    contact, edges = work.contact, False
+    for element in range(window.first, window.last):
+        left, right, node = contact[element], contact[element + 1], 2 * element + 1
+        if left == FREE and right == FREE:
+            continue
+        obstacle = work.cap if left == CAP else work.floor
+        if left == right and obstacle.cash[node - 1] == obstacle.cash[node + 1]:
+            _copy(work.now, node, obstacle, node)
+        elif left != FREE and right != FREE:
+            _clamp(work, node)
+        else:
+            edges = True
+    if not edges:
+        return
+    for element in range(window.first, window.last):
+        if (contact[element] == FREE) != (contact[element + 1] == FREE):
+            inward = -1 if contact[element] == FREE else 1
+            vertex = element + 1 if inward < 0 else element
+            work.edge_root[element] = grid.root[2 * vertex]
+            _copy(work.edge, element, work.now, 2 * vertex)
+            if not (locates and _locate(work, grid, window, element, vertex, inward, final)):
+                _clamp(work, 2 * element + 1)
+
+
+@inlined
+def _copy(target: Pair, index: int, source: Pair, node: int) -> None:
+    target.value[index], target.cash[index] = source.value[node], source.cash[node]
+
+
+@inlined
+def _clamp(work: Work, node: int) -> None:
+    if work.now.value[node] > work.cap.value[node]:
+        _copy(work.now, node, work.cap, node)
+    if work.now.value[node] < work.floor.value[node]:
+        _copy(work.now, node, work.floor, node)
+
+
+@kernel
+def _locate(
+    work: Work, grid: Grid, window: Window, element: int, vertex: int, inward: int, final: bool
+) -> bool:
+    """Correct the free vertices on the `inward` side of one in contact, if there is room to."""
+    for depth in range(1, 4):
+        inner = vertex + depth * inward
+        if not window.first < inner < window.last or work.contact[inner] != FREE:
+            return False
+    side, furthest = work.contact[vertex], _FURTHEST
+    if vertex == window.barrier or vertex in (window.first, window.last):
+        # The value has a kink here, unless contact has begun just before it.
+        side, furthest = _side_crossed(work, 2 * vertex, inward), 0.0
+        if side == FREE:
+            return False
+    obstacle = work.cap if side == CAP else work.floor
+    if abs(obstacle.value[2 * vertex + 5 * inward]) > 1e-9 * UNLIMITED:
+        return False
+
+    end = vertex
+    far = _respond(work, window, end, inward)
+    place, lift = _touch(work, grid, obstacle, side, end, inward, furthest)
+    if place <= _NEAREST:
+        end = vertex + inward
+        far = _respond(work, window, end, inward)
+        place, lift = _touch(work, grid, obstacle, side, end, inward, _FURTHEST)
+    if not abs(lift) < UNLIMITED:
+        return False
+
+    node, response = 2 * end, work.scratch
+    weight = min(response[node + inward] / _FULL_SHARE, 1.0 + 0.0 * lift)
+    if not weight > 0.0:
+        return False
+    settled = obstacle.cash[2 * vertex + inward]
+    shape = _cubic(grid, response, node, inward)
+    cash_lift = (settled - _at(_cubic(grid, work.now.cash, node, inward), place)) / _at(
+        shape, place
+    )
+    for inner in range(node, far + inward, inward):
+        work.now.value[inner] += weight * lift * response[inner]
+        work.now.cash[inner] += weight * cash_lift * response[inner]
+
+    width = grid.root[node] - grid.root[node + 2 * inward]
+    work.edge_root[element] = grid.root[node] + place * width
+    work.edge.value[element] = _at(_cubic(grid, obstacle.value, node, inward), place)
+    work.edge.cash[element] = settled
+    if furthest > 0.0 or end != vertex:
+        beyond, extension = node - inward, _cubic(grid, work.now.cash, node, inward)
+        if work.contact[end - inward] == side or end != vertex:
+            distance = (grid.root[beyond] - grid.root[node]) / width
+            _copy(work.now, beyond, obstacle, beyond)
+            if not final or distance < place:
+                work.now.cash[beyond] += weight * (_at(extension, distance) - settled)
+    if place <= 0.0:
+        work.now.value[node] = obstacle.value[node]
+        if final or furthest == 0.0:
+            work.now.cash[node] = obstacle.cash[node]
+    return True
+
+
+@inlined
+def _side_crossed(work: Work, node: int, inward: int) -> int:
+    """The obstacle, if any, that the element's parabola crosses just before this vertex."""
+    value = work.now.value
+    for side, bound in ((FLOOR, work.floor.value), (CAP, work.cap.value)):
+        if work.contact[node // 2] == side or is_pinned(work, node):
+            middle = value[node + inward] - bound[node + inward]
+            inner = value[node + 2 * inward] - bound[node + 2 * inward]
+            if abs(inner) < 1e-9 * UNLIMITED and side * (4.0 * middle - inner) > 0.0:
+                return side
+    return FREE
+
+
+@inlined
+def _respond(work: Work, window: Window, end: int, inward: int) -> int:
+    """Put in `scratch` the response to a unit change at `end`. Returns the last node it reaches."""
+    system, response = work.system, work.scratch
+    far = end + inward
+    while window.first < far < window.last and work.contact[far] == FREE:
+        far += inward
+    # First each vertex's ratio to its neighbour nearer the end. Below, the sweep has left it.
+    ratio = 0.0 * system.gain[end]
+    response[2 * far] = ratio
+    for vertex in range(far - inward, end, -inward):
+        if inward < 0:
+            ratio = -system.gain[vertex]
+        else:
+            ratio = -system.lower[vertex] / (system.diagonal[vertex] + system.upper[vertex] * ratio)
+        response[2 * vertex] = ratio
+    response[2 * end] = 1.0
+    for vertex in range(end + inward, far + inward, inward):
+        response[2 * vertex] *= response[2 * (vertex - inward)]
+        element = min(vertex, vertex - inward)
+        response[2 * element + 1] = (
+            system.left_share[element] * response[2 * element]
+            + system.right_share[element] * response[2 * element + 2]
+        )
+        if abs(response[2 * vertex]) < 1e-9 and abs(vertex - end) > 1:
+            return 2 * vertex
+    return 2 * far
+
+
+@kernel
+def _touch(
+    work: Work, grid: Grid, obstacle: Pair, side: int, end: int, inward: int, furthest: float
+) -> tuple[Number, Number]:
+    """Where U + lift × response touches the obstacle, and that lift (unlimited if it cannot)."""
+    value = _cubic(grid, work.now.value, 2 * end, inward)
+    gap = _plus(value, _cubic(grid, obstacle.value, 2 * end, inward), -1.0)
+    response = _cubic(grid, work.scratch, 2 * end, inward)
+    place = lift = 0.0 * gap[0]
+    for _ in range(5):
+        _, slope, bend, twist = _plus(gap, response, lift)
+        curvature = 2.0 * bend + 6.0 * twist * place
+        if not side * curvature < 0.0:
+            return place, lift + UNLIMITED
+        place -= (slope + place * (2.0 * bend + 3.0 * twist * place)) / curvature
+        place = min(max(place, _NEAREST), furthest)
+        lift = -_at(gap, place) / _at(response, place)
+    return place, lift
+
+
+@inlined
+def _cubic(grid: Grid, values: Column[Number], node: int, inward: int) -> Cubic:
+    """The coefficients, in powers of the place, of the cubic through four nodes going inward."""
+    root = grid.root
+    last = (root[node + 3 * inward] - root[node]) / (root[node] - root[node + 2 * inward])
+    first = 2.0 * (values[node] - values[node + inward])
+    second = 2.0 * (values[node + inward] - values[node + 2 * inward])
+    third = (values[node + 2 * inward] - values[node + 3 * inward]) * (1.0 / (-1.0 - last))
+    bend = first - second
+    twist = (bend - (second - third) * (1.0 / (-0.5 - last))) * (-1.0 / last)
+    return values[node], first + 0.5 * (bend + twist), bend + 1.5 * twist, twist
+
+
+@inlined
+def _plus(one: Cubic, other: Cubic, weight: Number) -> Cubic:
+    return (
+        one[0] + weight * other[0],
+        one[1] + weight * other[1],
+        one[2] + weight * other[2],
+        one[3] + weight * other[3],
+    )
+
+
+@inlined
+def _at(cubic: Cubic, place: Number) -> Number:
+    return cubic[0] + place * (cubic[1] + place * (cubic[2] + place * cubic[3]))

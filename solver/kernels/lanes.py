@@ -1,0 +1,145 @@
+"""Eight scenarios in one SIMD value, so that a latency-bound sweep carries them all for free.
+
+Lane 0 is the base scenario and decides every comparison; the others are tiny bumps of it. All
+lanes therefore share one mesh, one set of steps and one exercise policy, and their differences
+are derivatives with no grid noise in them.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing import signature
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, lower_cast, models, register_model
+
+WIDTH = 8
+
+# In a kernel's annotations: a float, or `Lanes` of floats.
+Number: TypeAlias = float
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INDEX = ir.IntType(32)
+
+Emitter = Callable[..., Any]
+
+
+class Lanes(types.Type):  # type: ignore[misc]
+    """A variable that holds a float on one path and lanes on another holds lanes."""
+
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+    def unify(self, _context: Any, other: Any) -> "Lanes | None":
+        return self if isinstance(other, types.Float | types.Integer) else None
+
+
+LANES = Lanes()
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes_type: Any) -> None:
+        super().__init__(manager, lanes_type, _VECTOR)
+
+
+def _base(builder: Any, lanes: Any) -> Any:
+    return builder.extract_element(lanes, _INDEX(0))
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
+    seeded = builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
+    return builder.shuffle_vector(seeded, seeded, ir.VectorType(_INDEX, WIDTH)(None))
+
+
+@lower_cast(types.Float, Lanes)
+@lower_cast(types.Integer, Lanes)
+def _widen(context: Any, builder: Any, source: Any, _target: Any, value: Any) -> Any:
+    return _broadcast(builder, context.cast(builder, value, source, types.float64))
+
+
+def _define(function: Any, arity: int, emit: Emitter, result: Any = LANES) -> None:
+    """Teach Numba `function` on lanes; any plain number among its arguments is broadcast."""
+
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
+            numeric = all(isinstance(a, Lanes | types.Number) for a in arguments)
+            if numeric and LANES in arguments and len(arguments) == arity:
+                return signature(result, *[LANES] * arity)
+            return None
+
+    infer_global(function)(Typing)
+    lower_builtin(function, *[Lanes] * arity)(lambda _c, builder, _s, args: emit(builder, *args))
+
+
+def _comparison(symbol: str) -> Emitter:
+    return lambda builder, a, b: builder.fcmp_ordered(symbol, _base(builder, a), _base(builder, b))
+
+
+def _choice(symbol: str) -> Emitter:
+    return lambda builder, a, b: builder.select(_comparison(symbol)(builder, b, a), b, a)
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    function_type = ir.FunctionType(value.type, [value.type])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, function_type, name), [value]
+    )
+
+
+def _exp(builder: Any, lanes: Any) -> Any:
+    """exp(base) × (1 + d + d²/2): one library call, since the bumps d are tiny."""
+    base = _base(builder, lanes)
+    bump = builder.fsub(lanes, _broadcast(builder, base))
+    one, half = (_broadcast(builder, ir.DoubleType()(value)) for value in (1.0, 0.5))
+    series = builder.fadd(one, builder.fmul(bump, builder.fadd(one, builder.fmul(half, bump))))
+    return builder.fmul(_broadcast(builder, _call(builder, "llvm.exp.f64", base)), series)
+
+
+def _log(builder: Any, lanes: Any) -> Any:
+    """log(base) + 2(x − base)/(x + base), for the same reason."""
+    base = _base(builder, lanes)
+    bases = _broadcast(builder, base)
+    ratio = builder.fdiv(builder.fsub(lanes, bases), builder.fadd(lanes, bases))
+    logarithm = _broadcast(builder, _call(builder, "llvm.log.f64", base))
+    return builder.fadd(logarithm, builder.fadd(ratio, ratio))
+
+
+def _sqrt(builder: Any, lanes: Any) -> Any:
+    """A bumped lane that has just fallen below 0 is read as 0."""
+    zero = _VECTOR(None)
+    clipped = builder.select(builder.fcmp_ordered("<", lanes, zero), zero, lanes)
+    return _call(builder, f"llvm.sqrt.v{WIDTH}f64", clipped)
+
+
+def _abs(builder: Any, lanes: Any) -> Any:
+    return _choice(">")(builder, lanes, builder.fneg(lanes))
+
+
+for _plain, _in_place, _instruction in (
+    (operator.add, operator.iadd, ir.IRBuilder.fadd),
+    (operator.sub, operator.isub, ir.IRBuilder.fsub),
+    (operator.mul, operator.imul, ir.IRBuilder.fmul),
+    (operator.truediv, operator.itruediv, ir.IRBuilder.fdiv),
+):
+    _define(_plain, 2, _instruction)
+    _define(_in_place, 2, _instruction)
+for _operator, _symbol in (
+    (operator.lt, "<"),
+    (operator.le, "<="),
+    (operator.gt, ">"),
+    (operator.ge, ">="),
+    (operator.eq, "=="),
+):
+    _define(_operator, 2, _comparison(_symbol), types.boolean)
+_define(operator.neg, 1, ir.IRBuilder.fneg)
+_define(min, 2, _choice("<"))
+_define(max, 2, _choice(">"))
+_define(abs, 1, _abs)
+_define(float, 1, _base, types.float64)
+_define(math.exp, 1, _exp)
+_define(math.log, 1, _log)
+_define(math.sqrt, 1, _sqrt)
