@@ -1,0 +1,237 @@
+"""The flat volatility or credit input at which a bond is worth a given clean price.
+
+Price need not be monotone in either, so the whole range is scanned, each hump and dip is located,
+and every crossing of the target is then bracketed.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
+
+from scipy.optimize import brentq, minimize_scalar
+
+from solver.errors import PricingError
+from solver.pricing import price
+from solver.results import Implied, Notice, Price
+from solver.terms import AFV, TF, Bond, Market, Model, Numerics
+
+MAX_TOTAL_WORK = 2e8  # elements x steps, summed over all the solves of one search
+
+_EXACT = 1e-7  # price points: a solve this near the target is a root
+_NOISE = 1e-3  # price points: smaller differences may come from the grid
+
+
+@dataclass(frozen=True, slots=True)
+class _Input:
+    """`scan` spans the range; `typical` settles a choice of roots; `step` is a small move."""
+
+    name: str
+    scan: tuple[float, ...]
+    typical: float
+    step: float
+
+
+_VOLATILITIES = (0.005, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.38, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
+_CREDITS = (0.0, 0.005, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 1.5)
+_VOLATILITY = _Input("volatility", _VOLATILITIES, typical=0.3, step=0.01)
+_SPREAD = _Input("credit spread", _CREDITS, typical=0.0, step=0.001)
+_HAZARD = replace(_SPREAD, name="hazard rate")
+
+
+def implied(
+    bond: Bond,
+    market: Market,
+    model: Model = TF(),
+    numerics: Numerics = Numerics(),
+    *,
+    target: float,
+    solve_for: Literal["volatility", "credit"],
+) -> Implied:
+    """Solve for the market field `solve_for`.
+
+    The market's own value for it, if a finite number, only chooses among several roots.
+    """
+    credit = _HAZARD if isinstance(model, AFV) else _SPREAD
+    unknown = _VOLATILITY if solve_for == "volatility" else credit
+    given = getattr(market, solve_for)
+    has_guess = isinstance(given, int | float) and math.isfinite(given)
+    guess = float(given) if has_guess else unknown.typical
+
+    # Refining to a tolerance is kept for the chosen root: far from it, it would be wasted.
+    search = _Search(bond, market, model, replace(numerics, tolerance=None), solve_for, target)
+    search.scan((*unknown.scan, min(max(guess, unknown.scan[0]), unknown.scan[-1])))
+    roots = _all_roots(search, unknown)
+    root = min(roots, key=lambda value: abs(value - guess))
+    warnings = _doubts(search, unknown, roots, root, guess)
+    if numerics.tolerance is not None:
+        search = _Search(bond, market, model, numerics, solve_for, target)
+        root = _polish(search, unknown, root)
+    base = search.result(root)
+    return Implied(root, replace(base, warnings=[*base.warnings, *warnings]))
+
+
+class _OutOfWork(PricingError):
+    """Ends the search, where any other failed solve only leaves a gap in it."""
+
+
+class _Search:
+    """The price as a function of one input, with every solve so far."""
+
+    def __init__(
+        self,
+        bond: Bond,
+        market: Market,
+        model: Model,
+        numerics: Numerics,
+        field: Literal["volatility", "credit"],
+        target: float,
+    ) -> None:
+        def solve(value: float) -> Price:
+            if field == "volatility":
+                return price(bond, replace(market, volatility=value), model, numerics)
+            return price(bond, replace(market, credit=value), model, numerics)
+
+        self._solve = solve
+        self._results: dict[float, Price] = {}
+        self._work = 0
+        self.target = target
+
+    def result(self, value: float) -> Price:
+        if value not in self._results:
+            if self._work > MAX_TOTAL_WORK:
+                raise _OutOfWork(
+                    "numerics",
+                    "an implied value takes some 25 solves, which at this resolution is past the "
+                    "work limit; use fewer elements or steps, or a looser tolerance",
+                )
+            solved = self._results[value] = self._solve(float(value))
+            self._work += solved.numerics.elements * solved.numerics.steps
+        return self._results[value]
+
+    def gap(self, value: float) -> float:
+        return self.result(value).price - self.target
+
+    def gaps(self) -> list[tuple[float, float]]:
+        """Each input solved so far, in order, with its price less the target."""
+        return [(float(value), self.gap(value)) for value in sorted(self._results)]
+
+    def scan(self, values: tuple[float, ...]) -> None:
+        """Solve at each value that can be solved; extreme ones may not be."""
+        failures = []
+        for value in values:
+            try:
+                self.result(value)
+            except _OutOfWork:
+                raise
+            except PricingError as failure:
+                failures.append(failure)
+        if len(self._results) < 2:
+            raise failures[len(failures) // 2]
+
+    def locate_extreme(self, low: float, high: float, sign: float) -> None:
+        """Add solves around the highest (`sign` 1) or lowest (-1) price in an interval."""
+        with suppress(PricingError):
+            minimize_scalar(
+                lambda value: -sign * self.gap(value),
+                bounds=(low, high),
+                method="bounded",
+                options={"xatol": 1e-3 * (high - low)},
+            )
+
+    def root_between(self, low: float, high: float) -> float:
+        return float(brentq(self.gap, low, high, xtol=1e-9))
+
+
+def _all_roots(search: _Search, unknown: _Input) -> list[float]:
+    """Every input at which the price meets the target, in order; there is at least one."""
+    gaps = search.gaps()
+    if max(gap for _, gap in gaps) - min(gap for _, gap in gaps) < _NOISE:
+        raise PricingError(
+            "target.solve_for",
+            f"the price does not depend on the {unknown.name}: it is "
+            f"{search.target + gaps[0][1]:.4f} from {gaps[0][0]:g} to {gaps[-1][0]:g}",
+        )
+    for (low, before), (_, gap), (high, after) in zip(gaps, gaps[1:], gaps[2:], strict=False):
+        turns = (gap - before) * (gap - after) > 0.0
+        if turns and max(abs(gap - before), abs(gap - after)) > _NOISE:
+            search.locate_extreme(low, high, math.copysign(1.0, gap - before))
+    if not _brackets(search):
+        # A turn within the first or last interval leaves no trace in the scan.
+        for (end, gap), (inner, inner_gap) in ((gaps[0], gaps[1]), (gaps[-1], gaps[-2])):
+            sign = math.copysign(1.0, gap - inner_gap)
+            search.locate_extreme(min(end, inner), max(end, inner), sign)
+
+    crossings = [
+        low if low == high else search.root_between(low, high) for low, high in _brackets(search)
+    ]
+    roots = sorted(value for value in crossings if abs(search.gap(value)) <= _NOISE)
+    if not roots:
+        raise PricingError("target.price", _why_unreachable(search, unknown, crossings))
+    return roots
+
+
+def _brackets(search: _Search) -> list[tuple[float, float]]:
+    """Intervals over which the price crosses the target; a solve that meets it is its own."""
+    gaps = [(value, 0.0 if abs(gap) <= _EXACT else gap) for value, gap in search.gaps()]
+    return [(value, value) for value, gap in gaps if gap == 0.0] + [
+        (low, high) for (low, before), (high, after) in pairwise(gaps) if before * after < 0.0
+    ]
+
+
+def _why_unreachable(search: _Search, unknown: _Input, crossings: list[float]) -> str:
+    gaps = search.gaps()
+    prices = [search.target + gap for _, gap in gaps]
+    jump = f", but jumps past the target at {crossings[0]:.4f}" if crossings else ""
+    return (
+        f"no {unknown.name} from {gaps[0][0]:g} to {gaps[-1][0]:g} gives a clean price of "
+        f"{search.target:.10g}: the reachable range is {min(prices):.4f} to {max(prices):.4f}{jump}"
+    )
+
+
+def _doubts(
+    search: _Search, unknown: _Input, roots: list[float], root: float, guess: float
+) -> list[Notice]:
+    """Warnings that other inputs fit the target as well as `root` does."""
+    notices = []
+    departures = [value for value, gap in search.gaps() if abs(gap) > _NOISE]
+    # Roots count as one unless the price leaves the target between them.
+    by_stretch = {sum(value < each for value in departures): each for each in (*roots, root)}
+    if len(by_stretch) > 1:
+        listed = ", ".join(f"{each:.4f}" for each in by_stretch.values())
+        notices.append(
+            Notice(
+                "several_roots",
+                f"The price is not monotone in the {unknown.name}, and {listed} each give the "
+                f"target. This is the nearest to {guess:g}; to get another, send a market "
+                f"{unknown.name} near it.",
+            )
+        )
+    nearby = root - unknown.step if root - unknown.step >= unknown.scan[0] else root + unknown.step
+    with suppress(PricingError):
+        if abs(search.gap(nearby)) < _NOISE:
+            notices.append(
+                Notice(
+                    "implied_ill_determined",
+                    f"A change of {unknown.step:g} in the {unknown.name} moves the price by less "
+                    f"than {_NOISE:g} points here, so a wide range of values fits the target.",
+                )
+            )
+    return notices
+
+
+def _polish(search: _Search, unknown: _Input, root: float) -> float:
+    """The root of a more finely solved price, from one that is close to it."""
+    if abs(search.gap(root)) <= _EXACT:
+        return root
+    for width in (0.01, 0.1, 1.0, 10.0):
+        for other in (root - width * unknown.step, root + width * unknown.step):
+            other = min(max(other, unknown.scan[0]), unknown.scan[-1])
+            if search.gap(root) * search.gap(other) <= 0.0:
+                return search.root_between(min(root, other), max(root, other))
+    raise PricingError(
+        "target.price",
+        f"at this tolerance the target is just out of reach: the price is "
+        f"{search.result(root).price:.6f} at a {unknown.name} of {root:.4f}",
+    )
