@@ -20,6 +20,7 @@ from solver.terms import AFV, TF, Bond, Market, Model, Numerics
 MAX_TOTAL_WORK = 2e8  # elements x steps, summed over all the solves of one search
 
 _EXACT = 1e-7  # price points: a solve this near the target is a root
+_ROUNDING = 5e-5  # price points: a price quoted to four decimals is this uncertain
 _NOISE = 1e-3  # price points: smaller differences may come from the grid
 
 
@@ -147,16 +148,16 @@ class _Search:
 def _all_roots(search: _Search, unknown: _Input) -> list[float]:
     """Every input at which the price meets the target, in order; there is at least one."""
     gaps = search.gaps()
-    if max(gap for _, gap in gaps) - min(gap for _, gap in gaps) < _NOISE:
-        raise PricingError(
-            "target.solve_for",
-            f"the price does not depend on the {unknown.name}: it is "
-            f"{search.target + gaps[0][1]:.4f} from {gaps[0][0]:g} to {gaps[-1][0]:g}",
-        )
-    for (low, before), (_, gap), (high, after) in zip(gaps, gaps[1:], gaps[2:], strict=False):
-        turns = (gap - before) * (gap - after) > 0.0
-        if turns and max(abs(gap - before), abs(gap - after)) > _NOISE:
-            search.locate_extreme(low, high, math.copysign(1.0, gap - before))
+    turns = [
+        (low, high, math.copysign(1.0, gap - before), gap)
+        for (low, before), (_, gap), (high, after) in zip(gaps, gaps[1:], gaps[2:], strict=False)
+        if (gap - before) * (gap - after) > 0.0
+        and max(abs(gap - before), abs(gap - after)) > _NOISE
+    ]
+    for low, high, sign, gap in turns:
+        # Only a hump under the target, or a dip above it, can hide a pair of roots.
+        if sign * gap <= _EXACT:
+            search.locate_extreme(low, high, sign)
     if not _brackets(search):
         # A turn within the first or last interval leaves no trace in the scan.
         for (end, gap), (inner, inner_gap) in ((gaps[0], gaps[1]), (gaps[-1], gaps[-2])):
@@ -166,10 +167,15 @@ def _all_roots(search: _Search, unknown: _Input) -> list[float]:
     crossings = [
         low if low == high else search.root_between(low, high) for low, high in _brackets(search)
     ]
-    roots = sorted(value for value in crossings if abs(search.gap(value)) <= _NOISE)
-    if not roots:
-        raise PricingError("target.price", _why_unreachable(search, unknown, crossings))
-    return roots
+    roots = [value for value in crossings if abs(search.gap(value)) <= _NOISE]
+    # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
+    near = [gaps[0], gaps[-1]] if roots else search.gaps()
+    roots += [value for value, gap in near if abs(gap) <= _ROUNDING]
+    if roots:
+        return sorted(roots)
+    for low, high, sign, _ in turns:
+        search.locate_extreme(low, high, sign)
+    raise PricingError("target.price", _why_unreachable(search, unknown, crossings))
 
 
 def _brackets(search: _Search) -> list[tuple[float, float]]:
@@ -183,10 +189,15 @@ def _brackets(search: _Search) -> list[tuple[float, float]]:
 def _why_unreachable(search: _Search, unknown: _Input, crossings: list[float]) -> str:
     gaps = search.gaps()
     prices = [search.target + gap for _, gap in gaps]
-    jump = f", but jumps past the target at {crossings[0]:.4f}" if crossings else ""
+    remark = ""
+    if crossings:
+        remark = f", but the price jumps past the target at {crossings[0]:.4f}"
+    elif max(prices) - min(prices) < _NOISE:
+        remark = f", as the price does not depend on the {unknown.name}"
     return (
         f"no {unknown.name} from {gaps[0][0]:g} to {gaps[-1][0]:g} gives a clean price of "
-        f"{search.target:.10g}: the reachable range is {min(prices):.4f} to {max(prices):.4f}{jump}"
+        f"{search.target:.10g}: the reachable range is {min(prices):.4f} to {max(prices):.4f}"
+        f"{remark}"
     )
 
 
@@ -199,7 +210,7 @@ def _doubts(
     # Roots count as one unless the price leaves the target between them.
     by_stretch = {sum(value < each for value in departures): each for each in (*roots, root)}
     if len(by_stretch) > 1:
-        listed = ", ".join(f"{each:.4f}" for each in by_stretch.values())
+        listed = ", ".join(dict.fromkeys(f"{each:.4f}" for each in by_stretch.values()))
         notices.append(
             Notice(
                 "several_roots",
@@ -230,6 +241,8 @@ def _polish(search: _Search, unknown: _Input, root: float) -> float:
             other = min(max(other, unknown.scan[0]), unknown.scan[-1])
             if search.gap(root) * search.gap(other) <= 0.0:
                 return search.root_between(min(root, other), max(root, other))
+    if abs(search.gap(root)) <= _ROUNDING:
+        return root
     raise PricingError(
         "target.price",
         f"at this tolerance the target is just out of reach: the price is "
