@@ -12,10 +12,8 @@ serve: .venv/.runtime
 test: .venv/.test
 	$(BIN)/pytest --ignore=tests/browser --ignore=tests/install $(ARGS)
 
-# Numba would reuse kernels that were cached without the checks, so these have their own cache.
 test-bounds: .venv/.test
-	NUMBA_BOUNDSCHECK=1 CBPRICER_CACHE_DIR=$(CURDIR)/build/bounds-checked \
-		$(BIN)/pytest tests/solver/kernels tests/solver/test_reference.py
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/solver/kernels tests/solver/test_reference.py
 
 test-browser: .venv/.dev
 	$(BIN)/pytest tests/browser

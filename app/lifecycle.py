@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Sequence
 from typing import Literal
 
 import solver
@@ -10,11 +11,15 @@ from app import refusals
 from app.logs import log, logger
 from app.pool import SolverPool
 
-Status = Literal["warming", "ready", "draining", "failed"]
+Status = Literal["warming", "ready", "draining", "failed", "stuck"]
+
+# Many times the longest solve that the work limits allow. Only a restart can free such a thread.
+_STUCK_SECONDS = 600
 
 
 class Lifecycle:
-    def __init__(self) -> None:
+    def __init__(self, pools: Sequence[SolverPool]) -> None:
+        self._pools = pools
         self._warm_up_over = asyncio.Event()
         self._failed = False
         self._draining = False
@@ -25,7 +30,10 @@ class Lifecycle:
             return "failed"
         if self._draining:
             return "draining"
-        return "ready" if self._warm_up_over.is_set() else "warming"
+        if not self._warm_up_over.is_set():
+            return "warming"
+        stuck = any(pool.longest_job() > _STUCK_SECONDS for pool in self._pools)
+        return "stuck" if stuck else "ready"
 
     async def warm_up(self, pool: SolverPool) -> None:
         """Load or compile the kernels, off the event loop so that the health routes answer."""

@@ -28,10 +28,10 @@ _GET_ROUTES = ("/", "/docs", "/openapi.json", "/healthz", "/readyz", "/metrics")
 def create_app(settings: Settings | None = None) -> FastAPI:
     """The service; by default, configured from the environment."""
     settings = settings or Settings()
-    lifecycle = Lifecycle()
     # Batches have threads of their own, so that a single request never queues behind one.
     singles = SolverPool("single", settings.workers, settings.workers + settings.queue_size)
     batches = SolverPool("batch", settings.workers, min(_MAX_BATCHES, 1 + settings.queue_size))
+    lifecycle = Lifecycle((singles, batches))
     metrics = Metrics(lifecycle, (singles, batches))
 
     @asynccontextmanager

@@ -72,7 +72,7 @@ def document() -> Json:
         "servers": [{"url": "."}],
         "paths": {
             **{f"/{name}": {"post": _pricing(name, route)} for name, route in _PRICING.items()},
-            "/healthz": {"get": _probe("healthz", "Is the process alive?", "No kernels loaded.")},
+            "/healthz": {"get": _probe("healthz", "Is the process alive?", "It needs a restart.")},
             "/readyz": {"get": _probe("readyz", "Does it want traffic?", "Warming or draining.")},
             "/metrics": {"get": _metrics()},
         },

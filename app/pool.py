@@ -2,7 +2,9 @@
 
 import asyncio
 import contextlib
+import math
 import threading
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from queue import SimpleQueue
@@ -32,12 +34,14 @@ class SolverPool:
         self.in_flight = 0
         self._capacity = capacity
         self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
+        self._busy_since = [math.inf] * workers
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
         """Start the threads; on exit, let them end once the queue is empty."""
         for number in range(self.workers):
-            threading.Thread(target=self._serve, name=f"{self.name}-{number}", daemon=True).start()
+            name = f"{self.name}-{number}"
+            threading.Thread(target=self._serve, args=[number], name=name, daemon=True).start()
         try:
             yield
         finally:
@@ -65,22 +69,26 @@ class SolverPool:
             # An error's traceback holds this frame; the cycle would keep the request in memory.
             del job, outcome
 
-    def _serve(self) -> None:
-        while _do(self._jobs.get()):
-            pass
+    def longest_job(self) -> float:
+        """For how many seconds the oldest unfinished job has run."""
+        return max(0.0, time.monotonic() - min(self._busy_since))
+
+    def _serve(self, thread: int) -> None:
+        while job := self._jobs.get():
+            self._busy_since[thread] = time.monotonic()
+            _do(job)
+            self._busy_since[thread] = math.inf
+            del job  # or an idle thread would keep its last result
 
 
-def _do(job: _Job | None) -> bool:
-    """Do the job unless it was dropped. False when the pool is closed."""
-    if job is None:
-        return False
+def _do(job: _Job) -> None:
+    """Do the job unless it was dropped."""
     if work := job.work:
         try:
             _report(job.outcome, job.outcome.set_result, work())
         except Exception as error:
             _report(job.outcome, job.outcome.set_exception, error)
             del job  # the same cycle as in `run`
-    return True
 
 
 def _report(outcome: asyncio.Future[Any], settle: Callable[[Any], None], value: object) -> None:

@@ -49,5 +49,6 @@ def not_ready(status: str) -> Problem:
         "warming": "the kernels are being loaded; pricing requests wait for them",
         "draining": "this replica is shutting down",
         "failed": "the kernels could not be loaded; see the service's log",
+        "stuck": "a solve has not returned; this replica needs a restart",
     }
     return _refusal(503, status, messages[status])

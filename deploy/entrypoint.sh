@@ -8,8 +8,8 @@ kernels=/opt/kernels
 
 # The levels that this CPU can run, best first. The loader checks both processor and kernel.
 levels() {
-    /lib64/ld-linux-x86-64.so.2 --help 2>/dev/null | grep -o 'x86-64-v[234] (supported' | cut -c1-9
-    echo generic
+    /lib64/ld-linux-x86-64.so.2 --help 2>/dev/null | grep -oP 'x86-64-v\d(?= \(supported)' ||
+        echo generic
 }
 
 compile_for() {

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app import routes
+from app import lifecycle, routes
 from benchmarks.server import wait_until
 
 
@@ -58,6 +58,15 @@ def test_a_failed_warm_up_fails_liveness_and_prices_nothing(start, gate):
     assert client.post("/price", json={"id": 1}).status_code == 503
     assert client.get("/healthz").status_code == client.get("/readyz").status_code == 503
     assert gate.seen == []
+
+
+def test_a_solve_that_never_returns_fails_liveness(start, gate, monkeypatch):
+    monkeypatch.setattr(lifecycle, "_STUCK_SECONDS", 0.05)
+    client = start(timeout_seconds=0.3)
+    client.post("/price", json={"id": "slow"})
+    assert client.get("/healthz").json()["code"] == "stuck"
+    gate.open.set()
+    wait_until(lambda: client.get("/healthz").status_code == 200)
 
 
 def test_a_full_queue_refuses_and_then_recovers(start, gate):
