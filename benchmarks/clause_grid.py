@@ -1,8 +1,9 @@
 """A slow, plain pricer of every clause, to check the engine against. It shares no code with it.
 
 Explicit finite differences on an even grid in ln(parity), with each right applied node by node.
-Calls are one-touch. With `ratio_levels` the adjusted conversion ratio is a second state variable,
-which makes dividend protection with a threshold exact.
+Calls are one-touch, and a call or put dated at maturity is not applied. With `ratio_levels` the
+adjusted conversion ratio is a second state variable, which makes dividend protection with a
+threshold exact.
 """
 
 import math
@@ -111,7 +112,7 @@ class _Grid:
         levels, nodes = np.indices(self.spot.shape)
         at = (levels + raised, nodes + np.log(left) / self.spacing)
         self.whole, self.cash = (
-            map_coordinates(values, at, order=1, mode="nearest")
+            map_coordinates(values, at, order=3, mode="nearest")
             for values in (self.whole, self.cash)
         )
         if not by_ratio:
@@ -191,7 +192,7 @@ class _Grid:
                 self._switch(paid - self.whole, paid, paid, smooth)
         if convertible:
             if bond.conversion.interest == "final_coupon" and self._is_last_chance(time):
-                kept = bond.coupons[-1].amount
+                kept = bond.coupons[-1].amount * self._risky_discount(time, bond.maturity)
             self._switch(self.parity + kept - self.whole, self.parity + kept, kept, smooth)
 
     def _mature(self) -> None:
@@ -227,6 +228,10 @@ class _Grid:
 
     def _convertible(self, time: float) -> bool:
         return self.bond.conversion.start - INSTANT <= time <= self.bond.conversion.end + INSTANT
+
+    def _risky_discount(self, start: float, end: float) -> float:
+        curves = self.market.rate, self.market.credit
+        return math.exp(sum(integral(curve, start) - integral(curve, end) for curve in curves))
 
     def _is_last_chance(self, time: float) -> bool:
         """Whether conversion closes now, within the last coupon period."""

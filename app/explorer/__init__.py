@@ -6,10 +6,11 @@ Every link is relative, so the pages also work behind a proxy that adds a path p
 import json
 from pathlib import Path
 
-from fastapi import APIRouter, FastAPI
+from fastapi import APIRouter, FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
+from starlette.types import Scope
 
 _HERE = Path(__file__).parent
 # A wheel carries the repository's examples/ inside this package.
@@ -18,17 +19,27 @@ _EXAMPLES = _HERE / "examples" if (_HERE / "examples").is_dir() else _HERE.paren
 _pages = APIRouter(include_in_schema=False)
 
 
+class _Revalidated(StaticFiles):
+    """Files that a browser checks on each use, so that an upgrade never mixes two versions."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["Cache-Control"] = "no-cache"
+        return response
+
+
 def install(app: FastAPI) -> None:
     """Add `/`, `/docs` and the files under `/static`."""
     app.include_router(_pages)
-    app.mount("/static/swagger", StaticFiles(packages=[("fastapi_swagger", "resources")]))
-    app.mount("/static", StaticFiles(directory=_HERE / "static"))
+    app.mount("/static/swagger", _Revalidated(packages=[("fastapi_swagger", "resources")]))
+    app.mount("/static", _Revalidated(directory=_HERE / "static"))
 
 
 @_pages.get("/")
 async def explorer() -> FileResponse:
     policy = "default-src 'self'; base-uri 'none'; form-action 'none'"
-    return FileResponse(_HERE / "index.html", headers={"Content-Security-Policy": policy})
+    headers = {"Content-Security-Policy": policy, "Cache-Control": "no-cache"}
+    return FileResponse(_HERE / "index.html", headers=headers)
 
 
 @_pages.get("/docs")

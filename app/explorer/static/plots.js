@@ -28,9 +28,12 @@ export function axis(options = {}) {
   return { ...text, values, grid: line, ticks: { ...line, size: 4 }, ...options };
 }
 
+/** Room for the longest tick label, which for gamma may have many decimals. */
+const fitLabels = (_, labels) => 14 + 7.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
+
 export function series(label, stroke, options = {}) {
   const value = (_, number) => (number == null ? "" : format(number, 2, 3));
-  return { label, stroke, width: 2, points: { show: false }, value, ...options };
+  return { label, stroke, width: 2, pxAlign: 0, points: { show: false }, value, ...options };
 }
 
 export function showProfiles(surface, greeks, spot) {
@@ -41,7 +44,7 @@ export function showProfiles(surface, greeks, spot) {
       {
         height: 240,
         scales: { x: { time: false } },
-        axes: [axis({ label: "Share price", size: 26 }), axis({ size: measure === "gamma" ? 56 : 44 })],
+        axes: [axis({ label: "Share price", size: 26 }), axis({ size: fitLabels })],
         series: [series("Spot"), ...lines],
         cursor: { y: false, drag: { x: false }, sync: { key: "spot" } },
         hooks: { draw: [(plot) => markToday(plot, spot, greeks[measure])] },

@@ -27,7 +27,7 @@ export function showGreeks(result) {
   byId("greeks").replaceChildren(
     greek("delta", "Delta", "shares per bond"),
     tile("parity_delta", "Parity delta", `${format(100 * result.parity_delta, 2)}%`, "of the ratio"),
-    greek("gamma", "Gamma", "delta per unit of spot"),
+    greek("gamma", "Gamma", "per unit of spot"),
     greek("vega", "Vega", "points per vol point"),
     greek("theta", "Theta", "points per day"),
     greek("rho", "Rho", "points per bp"),

@@ -1,0 +1,30 @@
+"""Clauses in combination, against the plain grid of benchmarks/clause_grid.py."""
+
+import json
+
+import pytest
+
+from benchmarks.clause_errors import CASES, with_model
+from benchmarks.clause_grid import grid_price
+from tests.support.requests import ROOT, dirty, resolved
+
+REFERENCE = {row["name"]: row for row in json.loads((ROOT / "tests/data/prices.json").read_text())}
+# The engine's 0.005, and the grid's own 0.003 at a spacing that a test can afford.
+GRID_ERROR = 0.008
+
+
+def on_grid(request):
+    return grid_price(*resolved(request).inputs[:3])
+
+
+@pytest.mark.parametrize("name", ["benchmark-afv-partial-default", "call-dates-only"])
+def test_the_grid_meets_reference_prices(name):
+    row = REFERENCE[name]
+    assert on_grid(row["request"]) == pytest.approx(row["dirty_price"], abs=0.005)
+
+
+@pytest.mark.parametrize("model", ["tf", "afv"])
+@pytest.mark.parametrize("name", CASES)
+def test_the_engine_meets_the_grid(name, model):
+    request = with_model(CASES[name], model)
+    assert dirty(request) == pytest.approx(on_grid(request), abs=GRID_ERROR)
