@@ -6,10 +6,11 @@ from typing import NamedTuple
 from solver.curves import Forwards, forwards_of
 from solver.errors import PricingError
 from solver.interest import INSTANT
-from solver.terms import AFV, Bond, Curve, Market, Model, Numerics
+from solver.terms import AFV, Bond, Curve, DividendProtection, Market, Model, Numerics
 from solver.timeline import Cuts, Timeline, timeline_of
 
 DAY = 1 / 365
+_FULL_PROTECTION = DividendProtection("ratio", 0.0)
 
 
 class Scales(NamedTuple):
@@ -56,7 +57,7 @@ def case_of(
     if not 0.0 < low <= high < math.inf:
         raise PricingError("market.spot", "must be above 0 and finite")
     forwards = forwards_of(market, bond.maturity)
-    scales, has_yield = _scales(market, model, forwards, bond.dividend_protection is not None)
+    scales, has_yield = _scales(market, model, forwards, bond.dividend_protection)
     timeline = timeline_of(bond, Cuts(forwards.pillars, market.dividends, has_yield, snapshots))
     per_share = bond.parity_per_share
     lowest, highest = math.log(low * per_share), math.log(high * per_share)
@@ -65,16 +66,16 @@ def case_of(
 
 
 def _scales(
-    market: Market, model: Model, forwards: Forwards, protected: bool
+    market: Market, model: Model, forwards: Forwards, protection: DividendProtection | None
 ) -> tuple[Scales, bool]:
     drop = model.stock_drop if isinstance(model, AFV) else 0.0
     falling = rising = discount = fastest = forward = 0.0
-    has_yield = False
+    has_yield, covered = False, protection == _FULL_PROTECTION
     for rate, credit, volatility, dividend_yield, borrow in forwards.rows:
         if not math.isfinite(rate + credit + volatility + dividend_yield + borrow):
             raise PricingError("market", "every rate and volatility must be a finite number")
-        has_yield = has_yield or dividend_yield > 0.0 or borrow > 0.0
-        for lost in (dividend_yield, 0.0) if protected else (dividend_yield,):
+        has_yield = has_yield or (dividend_yield > 0.0 and not covered) or borrow > 0.0
+        for lost in (dividend_yield, 0.0) if protection else (dividend_yield,):
             growth = rate + credit * drop - borrow - lost
             drift = growth - 0.5 * volatility * volatility
             falling, rising, fastest = (

@@ -10,17 +10,20 @@ from solver.fem.mesh import FittedMesh
 from solver.kernels.grid import MARGIN, reach
 from solver.kernels.schedule import plan_steps
 
-DEVIATIONS = 4.5
-SPACING = 0.16
-PER_DEVIATION = 0.4
-CORE_SPREAD = 0.7
+DEVIATIONS = 4.25
+SPACING = 0.15
+SPACING_FREE = 0.10
+PER_DEVIATION = 0.38
+CORE_SPREAD = 0.55
 CORE_LAYER = 3.0
-CORE_CALL = 1.0
-CORE_MOST = 0.8
-PER_KINK = 12.0
-GRADING = 3.0
-PER_RATE = 30.0
-PER_DRIFT = 4.0
+CORE_CALL = 0.7
+CORE_HARD = 0.25
+CORE_MOST = 0.55
+PER_KINK = 14.0
+PER_SPREAD = 29.0
+GRADING = 3.6
+PER_RATE = 36.0
+PER_DRIFT = 5.0
 
 
 class Meshes(NamedTuple):
@@ -43,7 +46,7 @@ def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> M
     spread = volatility * math.sqrt(maturity)
     core = min(CORE_SPREAD * spread, CORE_LAYER * layer, CORE_MOST)
     if timeline.has_call:
-        core = min(core, CORE_CALL * volatility)
+        core = min(core, (CORE_HARD if timeline.has_hard_call else CORE_CALL) * volatility)
     core = 2.0 ** (round(16.0 * math.log2(core)) / 16.0)
 
     lowest_anchor, highest_anchor = timeline.anchors
@@ -74,7 +77,7 @@ def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> M
             math.asinh((high - lowest_anchor) / core),
         )
 
-    spacing = min(SPACING, needed(maturity))
+    spacing = min(SPACING_FREE if timeline.has_free_boundary else SPACING, needed(maturity))
     low, high, first, last = extent(maturity)
     if elements is not None:
         fineness = spacing * elements / (last - first)
@@ -108,6 +111,7 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
         case.timeline.periods,
         least * fineness,
         PER_KINK * fineness,
+        PER_SPREAD * math.sqrt(scales.most_volatility) * fineness,
         GRADING * fineness,
         total,
         most,

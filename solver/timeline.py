@@ -28,6 +28,7 @@ MAX_OPEN_RIGHTS = 400_000  # summed over the periods
 # Interest that starts this soon after a payment is not worth a cut of its own.
 _WEEK = 7 / 365
 _MONTH = 31 / 365
+_SOFT = 115.0  # parity: from such a trigger up, a call all but always ends in shares
 
 
 class Cuts(NamedTuple):
@@ -55,6 +56,7 @@ class Timeline:
     breaks: int  # the most pieces that one moment can add
     work_per_node: float  # in stages, as a multiple of an ordinary bond's
     has_call: bool
+    has_hard_call: bool  # a window in which the issuer may call for cash
     calls_while_inconvertible: bool
     has_free_boundary: bool
     dividends: float
@@ -121,6 +123,7 @@ def _build(bond: Bond, cuts: Cuts) -> Timeline:
     most_open = int((periods["last_right"] - periods["first_right"]).max())
     table_prices = len(bond.make_whole.share_prices) if bond.make_whole else 0
     spans = periods[1::2]
+    lasting = [right for right, (first, last) in zip(rights, windows, strict=True) if last > first]
     return Timeline(
         arrays=(contract, periods, records, open_rights, knots, table),
         periods=periods,
@@ -134,10 +137,16 @@ def _build(bond: Bond, cuts: Cuts) -> Timeline:
         breaks=64 + 8 * most_open + 4 * table_prices,
         work_per_node=max(1.0, (spans["last_right"] - spans["first_right"]).max() / 8),
         has_call=any(right.role == CALL for right in rights),
+        has_hard_call=any(
+            right.role == CALL and max(right.trigger, 100.0 * right.trigger_per_price) < _SOFT
+            for right in lasting
+        ),
         calls_while_inconvertible=not all(_convertible(bond, call) for call in bond.calls),
         has_free_boundary=any(
-            last > first and (right.role == PUT or (right.role == CONVERT and cuts.has_yield))
-            for right, (first, last) in zip(rights, windows, strict=True)
+            right.role == PUT
+            or (right.role == CONVERT and cuts.has_yield)
+            or (right.role == CALL and bond.make_whole is not None)
+            for right in lasting
         ),
         dividends=float(dividends.sum()),
     )

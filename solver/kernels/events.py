@@ -69,7 +69,8 @@ def exercise(
             first, second = _crossings(gain, width)
             for stop in (first, second, width):
                 if stop > start:
-                    middle = 0.5 * (start + stop)
+                    # Far out on the last piece, any gain would be lost in the tie.
+                    middle = start + min(0.5 * (stop - start), 1.0)
                     used = at(gain, middle) > TIE * abs(at(paid.value, middle))
                     end = held.right if stop == width else held.left + stop
                     if written > before_count and used == was_used:

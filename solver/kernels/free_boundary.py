@@ -25,33 +25,90 @@ _FULL_SHARE = 0.1
 
 
 @kernel
-def apply_contact(work: Work, grid: Grid, window: Window, locates: bool, final: bool) -> None:
-    """Bring the midpoints into line with the contact, and record where it begins.
-
-    Until the `final` stage of a span, V is continued smoothly a little way into contact.
-    """
+def apply_contact(work: Work, grid: Grid, window: Window, locates: bool) -> None:
+    """Bring the midpoints into line with the contact, and record where it begins."""
     contact, edges = work.contact, False
     for element in range(window.first, window.last):
         left, right, node = contact[element], contact[element + 1], 2 * element + 1
         if left == FREE and right == FREE:
             continue
         obstacle = work.cap if left == CAP else work.floor
-        if left == right and obstacle.cash[node - 1] == obstacle.cash[node + 1]:
-            _copy(work.now, node, obstacle, node)
-        elif left != FREE and right != FREE:
-            _clamp(work, node)
-        else:
+        if left == FREE or right == FREE:
             edges = True
+        elif (
+            left == right
+            and obstacle.cash[node - 1] == obstacle.cash[node + 1]
+            and not (_at_corner(work, element) or _at_corner(work, element + 1))
+        ):
+            _copy(work.now, node, obstacle, node)
+        else:
+            _clamp(work, node)
     if not edges:
         return
-    for element in range(window.first, window.last):
-        if (contact[element] == FREE) != (contact[element + 1] == FREE):
-            inward = -1 if contact[element] == FREE else 1
-            vertex = element + 1 if inward < 0 else element
-            work.edge_root[element] = grid.root[2 * vertex]
-            _copy(work.edge, element, work.now, 2 * vertex)
-            if not (locates and _locate(work, grid, window, element, vertex, inward, final)):
-                _clamp(work, 2 * element + 1)
+    for vertex in range(window.first, window.last + 1):
+        if _at_corner(work, vertex):
+            _hold_at_corner(work, grid, window, vertex)
+        elif contact[vertex] != FREE:
+            for inward in (-1, 1):
+                inner, element = vertex + inward, min(vertex, vertex + inward)
+                if window.first <= inner <= window.last and contact[inner] == FREE:
+                    work.edge_root[element] = grid.root[2 * vertex]
+                    _copy(work.edge, element, work.now, 2 * vertex)
+                    if not (locates and _locate(work, grid, window, element, vertex, inward)):
+                        _clamp(work, 2 * element + 1)
+
+
+@inlined
+def _at_corner(work: Work, vertex: int) -> bool:
+    return work.contact[vertex] == CAP and work.corner_root[vertex] > 0.0
+
+
+@kernel
+def _hold_at_corner(work: Work, grid: Grid, window: Window, vertex: int) -> None:
+    """Where a corner touches, its place is known: each free side is made to pass through it."""
+    node, root, response = 2 * vertex, work.corner_root[vertex], work.scratch
+    own_value, own_cash = work.now.value[node], work.now.cash[node]
+    for inward in (-1, 1):
+        if work.contact[vertex + inward] != FREE:
+            continue
+        element = min(vertex, vertex + inward)
+        work.edge_root[element] = root
+        _copy(work.edge, element, work.corner, vertex)
+        far = _respond(work, window, vertex, inward)
+        place = (root - grid.root[node]) / (grid.root[node] - grid.root[node + 2 * inward])
+        place = max(place, _NEAREST)
+        weight, shape = _fade(response[node + inward]), _parabola(response, node, inward, place)
+        if not (weight > 0.0 and shape > 0.0):
+            continue
+        lift = work.corner.value[vertex] - _parabola(work.now.value, node, inward, place)
+        cash_lift = work.corner.cash[vertex] - _parabola(work.now.cash, node, inward, place)
+        lift, cash_lift = lift * weight / shape, cash_lift * weight / shape
+        _add_response(work, node + inward, far, inward, lift, cash_lift)
+        if place > 0.0:
+            own_value, own_cash = own_value + lift, own_cash + cash_lift
+    work.now.value[node], work.now.cash[node] = own_value, own_cash
+
+
+@inlined
+def _fade(midpoint_share: Number) -> Number:
+    return min(midpoint_share / _FULL_SHARE, 1.0 + 0.0 * midpoint_share)
+
+
+@inlined
+def _add_response(
+    work: Work, first: int, last: int, inward: int, lift: Number, cash_lift: Number
+) -> None:
+    for node in range(first, last + inward, inward):
+        work.now.value[node] += lift * work.scratch[node]
+        work.now.cash[node] += cash_lift * work.scratch[node]
+
+
+@inlined
+def _parabola(values: Column[Number], node: int, inward: int, place: Number) -> Number:
+    """The element's own polynomial, at a place."""
+    first = 2.0 * (values[node] - values[node + inward])
+    bend = first - 2.0 * (values[node + inward] - values[node + 2 * inward])
+    return values[node] + place * (first + (place + 0.5) * bend)
 
 
 @inlined
@@ -68,9 +125,7 @@ def _clamp(work: Work, node: int) -> None:
 
 
 @kernel
-def _locate(
-    work: Work, grid: Grid, window: Window, element: int, vertex: int, inward: int, final: bool
-) -> bool:
+def _locate(work: Work, grid: Grid, window: Window, element: int, vertex: int, inward: int) -> bool:
     """Correct the free vertices on the `inward` side of one in contact, if there is room to."""
     for depth in range(1, 4):
         inner = vertex + depth * inward
@@ -97,7 +152,7 @@ def _locate(
         return False
 
     node, response = 2 * end, work.scratch
-    weight = min(response[node + inward] / _FULL_SHARE, 1.0 + 0.0 * lift)
+    weight = _fade(response[node + inward])
     if not weight > 0.0:
         return False
     settled = obstacle.cash[2 * vertex + inward]
@@ -105,9 +160,7 @@ def _locate(
     cash_lift = (settled - _at(_cubic(grid, work.now.cash, node, inward), place)) / _at(
         shape, place
     )
-    for inner in range(node, far + inward, inward):
-        work.now.value[inner] += weight * lift * response[inner]
-        work.now.cash[inner] += weight * cash_lift * response[inner]
+    _add_response(work, node, far, inward, weight * lift, weight * cash_lift)
 
     width = grid.root[node] - grid.root[node + 2 * inward]
     work.edge_root[element] = grid.root[node] + place * width
@@ -118,12 +171,10 @@ def _locate(
         if work.contact[end - inward] == side or end != vertex:
             distance = (grid.root[beyond] - grid.root[node]) / width
             _copy(work.now, beyond, obstacle, beyond)
-            if not final or distance < place:
+            if distance < place:
                 work.now.cash[beyond] += weight * (_at(extension, distance) - settled)
     if place <= 0.0:
-        work.now.value[node] = obstacle.value[node]
-        if final or furthest == 0.0:
-            work.now.cash[node] = obstacle.cash[node]
+        _copy(work.now, node, obstacle, node)
     return True
 
 

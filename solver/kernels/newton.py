@@ -8,7 +8,7 @@ import math
 
 from solver.kernels.banded import factor, solve_midpoints, solve_vertices
 from solver.kernels.compiling import inlined, kernel
-from solver.kernels.grid import Window
+from solver.kernels.grid import Grid, Window
 from solver.kernels.lanes import Number
 from solver.kernels.records import UNLIMITED
 from solver.kernels.workspace import CAP, FLOOR, FREE, Pair, Work
@@ -18,10 +18,46 @@ TIE = 1e-11  # relative: a right worth no more than holding on is not used
 # Beyond this vertices are only added, which must end. It takes ties at rounding level to get here.
 _MOST_RELEASES = 40
 
+_OVERSHOOT = 0.1  # of the roughness at a vertex
+_RIPPLE, _RIPPLE_REACH = 0.7, 3  # what is left of it one vertex further on, and for how many
+
 
 @kernel
-def solve_stage(work: Work, load: Pair, window: Window, penalty: float, factored: bool) -> int:
-    """Solve into `work.now`, starting from the last stage's contact. Returns the iterations."""
+def allow_for_overshoot(work: Work, grid: Grid, window: Window, projected: bool) -> None:
+    """A projected kink ripples, and a ripple that touched an obstacle would reset V there.
+
+    So contact near a kink needs some slack to be exceeded, until diffusion has smoothed it away.
+    """
+    value, root, slack = work.now.value, grid.root, work.slack
+    for vertex in range(window.first, window.last + 1):
+        slack[vertex] = 0.0
+    last = min(window.last, window.barrier) if window.barrier >= 0 else window.last
+    for vertex in range(window.first + 1, last if projected else 0):
+        node = 2 * vertex
+        width = 0.5 * (root[node + 2] - root[node - 2])
+        left, right = width / (root[node] - root[node - 2]), width / (root[node + 2] - root[node])
+        left_bend = float(value[node - 2] - 2.0 * value[node - 1] + value[node])
+        right_bend = float(value[node] - 2.0 * value[node + 1] + value[node + 2])
+        turn = right * (float(value[node + 2] - value[node]) - 2.0 * right_bend)
+        turn -= left * (float(value[node] - value[node - 2]) + 2.0 * left_bend)
+        mismatch = 2.0 * (right * right * right_bend - left * left * left_bend)
+        ripple = _OVERSHOOT * (abs(turn) + abs(mismatch))
+        for distance in range(_RIPPLE_REACH + 1):
+            for near in (max(vertex - distance, window.first), min(vertex + distance, last - 1)):
+                slack[near] = max(float(slack[near]), ripple)
+            ripple *= _RIPPLE
+
+
+@kernel
+def solve_stage(
+    work: Work, load: Pair, window: Window, penalty: float, factored: bool, rebounds: bool
+) -> int:
+    """Solve into `work.now`, starting from the last stage's contact. Returns the iterations.
+
+    A stage that `rebounds` from a jump pulls away from the cap's corners, but only for an instant.
+    """
+    for vertex in range(window.first, window.last + 1):
+        work.slack[vertex] /= max(2.0 * work.system.diagonal[vertex] - 1.0, 1.0)
     stale = _admit_contact(work, window)
     if not factored:
         stale = window.first
@@ -33,7 +69,7 @@ def solve_stage(work: Work, load: Pair, window: Window, penalty: float, factored
             work.now, load, work.floor, work.cap, work.system, window, work.contact, penalty
         )
         iterations += 1
-        stale = _update_contact(work, load, window, iterations < _MOST_RELEASES)
+        stale = _update_contact(work, load, window, iterations < _MOST_RELEASES, rebounds)
     solve_midpoints(work.now, load, work.system, window)
     return iterations
 
@@ -43,6 +79,11 @@ def is_pinned(work: Work, node: int) -> bool:
     """Floor and cap meet, so the value is known."""
     floor = work.floor.value[node]
     return work.cap.value[node] <= floor + TIE * abs(floor)
+
+
+@inlined
+def _is_corner(work: Work, window: Window, vertex: int) -> bool:
+    return vertex == window.barrier or work.corner_root[vertex] > 0.0
 
 
 @inlined
@@ -73,20 +114,24 @@ def _pull(work: Work, load: Pair, window: Window, vertex: int) -> Number:
 
 
 @inlined
-def _update_contact(work: Work, load: Pair, window: Window, may_release: bool) -> int:
+def _update_contact(
+    work: Work, load: Pair, window: Window, may_release: bool, rebounds: bool
+) -> int:
     """Returns the lowest vertex that changed, or one past the window."""
     stale, highest = window.last + 1, -1
     for vertex in range(window.last, window.first - 1, -1):
         node = 2 * vertex
         value = work.now.value[node]
         if work.contact[vertex] == FREE:
-            slack = TIE * abs(value)
+            slack = TIE * abs(value) + work.slack[vertex]
             if value + slack < work.floor.value[node]:
                 work.contact[vertex], stale = FLOOR, vertex
             elif value - slack > work.cap.value[node]:
                 work.contact[vertex], stale = CAP, vertex
             work.scratch[vertex] = -UNLIMITED
-        elif may_release and not is_pinned(work, node):
+        elif may_release and not (
+            is_pinned(work, node) or (rebounds and _is_corner(work, window, vertex))
+        ):
             work.scratch[vertex] = _pull(work, load, window, vertex)
             if work.scratch[vertex] > 0.0:
                 highest = max(highest, vertex)

@@ -1,17 +1,34 @@
-"""The floor that the holder's rights put under the value, and the cap that the issuer's put on it."""
+"""The floor that the holder's rights put under the value, and the issuer's cap on it."""
 
-from solver.kernels.compiling import kernel
-from solver.kernels.grid import Grid, Window
+import math
+
+from solver.kernels.compiling import inlined, kernel
+from solver.kernels.grid import Grid, Window, element_at
 from solver.kernels.lanes import Number
-from solver.kernels.payoffs import JUST_UNDER, Rates, Terms, payoff_of, pays, right_at
+from solver.kernels.payoffs import (
+    JUST_UNDER,
+    Line,
+    Payoff,
+    Rates,
+    Terms,
+    extra_on,
+    kink_of,
+    make_whole_line,
+    next_break,
+    payoff_of,
+    pays,
+    pays_with,
+    right_at,
+)
 from solver.kernels.records import UNLIMITED, Record
-from solver.kernels.workspace import Pair
+from solver.kernels.workspace import Pair, Work
+
+_BESIDE = 1e-10  # relative: far enough from a break to be on one side of it
 
 
 @kernel
 def fill_obstacles(
-    floor: Pair,
-    cap: Pair,
+    work: Work,
     grid: Grid,
     window: Window,
     terms: Terms,
@@ -21,21 +38,20 @@ def fill_obstacles(
     anchor: Number,
 ) -> None:
     """The best open right of each party, node by node. A floor above a cap wins in the solve."""
+    floor, cap = work.floor, work.cap
     start, stop = 2 * window.first, 2 * window.last + 1
     for node in range(start, stop):
         floor.value[node], floor.cash[node] = -UNLIMITED, 0.0
         cap.value[node], cap.cash[node] = UNLIMITED, 0.0
+    for vertex in range(window.first, window.last + 1):
+        work.corner_root[vertex] = 0.0
     for index in range(span.first_right, span.last_right):
         right = right_at(terms, index)
         payoff = payoff_of(terms, right, span, rates, time)
         if right.caps:
-            for node in range(stop - 1, start - 1, -1):
-                parity = anchor * grid.parity[node]
-                if parity < payoff.trigger * JUST_UNDER:
-                    break
-                value, cash = pays(terms, payoff, parity)
-                if value < cap.value[node]:
-                    cap.value[node], cap.cash[node] = value, cash
+            _lower_cap(cap, grid, window, terms, payoff, anchor)
+            if terms.setup.fitted and terms.setup.quadratic:
+                _add_corners(work, grid, window, terms, payoff, anchor)
         elif right.shares == 0.0:
             for node in range(start, stop):
                 if payoff.level > floor.value[node]:
@@ -48,10 +64,49 @@ def fill_obstacles(
                     floor.value[node], floor.cash[node] = value, payoff.kept
 
 
-@kernel
-def discount(target: Pair, source: Pair, window: Window, equity: Number, cash: Number) -> None:
-    """Scale U − V and V, each by its own discount factor."""
-    difference = cash - equity
-    for node in range(2 * window.first, 2 * window.last + 1):
-        target.value[node] = source.value[node] * equity + source.cash[node] * difference
-        target.cash[node] = source.cash[node] * cash
+@inlined
+def _lower_cap(
+    cap: Pair, grid: Grid, window: Window, terms: Terms, payoff: Payoff, anchor: Number
+) -> None:
+    line = Line(UNLIMITED if payoff.row >= 0 else 0.0, 0.0, 0.0)
+    for node in range(2 * window.last, 2 * window.first - 1, -1):
+        parity = anchor * grid.parity[node]
+        if parity < payoff.trigger * JUST_UNDER:
+            break
+        if parity < line.start:
+            line = make_whole_line(terms, payoff, float(parity))
+        value, cash = pays_with(payoff, parity, extra_on(terms, line, parity)[0])
+        if value < cap.value[node]:
+            cap.value[node], cap.cash[node] = value, cash
+
+
+@inlined
+def _add_corners(
+    work: Work, grid: Grid, window: Window, terms: Terms, payoff: Payoff, anchor: Number
+) -> None:
+    """A smooth value first meets a cap at its corners, which the nodes alone would miss.
+
+    Each corner is moved to its nearest vertex along the slope of the value.
+    """
+    kink, value, parity = kink_of(terms, payoff), work.now.value, grid.parity
+    corner = next_break(terms, payoff, kink, anchor * parity[2 * window.first + 2])
+    while corner < anchor * parity[2 * window.last - 2]:
+        root = math.sqrt(corner / anchor)
+        element = element_at(grid.root, window.first, window.last, float(root))
+        vertex = element + 1 if root > grid.root[2 * element + 1] else element
+        if vertex == window.barrier:
+            vertex = 2 * element + 1 - vertex
+        if abs(root - 1.0) > _BESIDE:
+            # The table may jump at its ends, and the lower side is the one that binds.
+            paid, cash = pays(terms, payoff, corner * (1.0 + _BESIDE))
+            below, cash_below = pays(terms, payoff, corner * (1.0 - _BESIDE))
+            if below < paid:
+                paid, cash = below, cash_below
+            node = 2 * vertex
+            slope = (value[node + 2] - value[node - 2]) / (parity[node + 2] - parity[node - 2])
+            moved = paid + slope * (parity[node] - root * root)
+            if moved < work.cap.value[node]:
+                work.cap.value[node], work.cap.cash[node] = moved, cash
+                work.corner.value[vertex], work.corner.cash[vertex] = paid, cash
+                work.corner_root[vertex] = root
+        corner = next_break(terms, payoff, kink, corner)

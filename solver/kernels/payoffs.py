@@ -63,6 +63,14 @@ class Payoff(NamedTuple):
     row_weight: float  # of the next row
 
 
+class Line(NamedTuple):
+    """A make-whole from parity `start` up to the table's next price."""
+
+    start: float
+    extra: float
+    slope: float
+
+
 @kernel
 def rates_in(terms: Terms, period: Record) -> Rates:
     market, row = terms.market, period.market_row * MARKET_FIELDS
@@ -150,15 +158,14 @@ def _make_whole_row(terms: Terms, time: float) -> tuple[int, float]:
 
 
 @kernel
-def make_whole_at(terms: Terms, payoff: Payoff, parity: Number) -> tuple[Number, float]:
-    """The extra shares as a share of the ratio, and their slope in parity."""
+def make_whole_line(terms: Terms, payoff: Payoff, parity: float) -> Line:
+    """The part of the table that holds this parity."""
     table, contract = terms.make_whole, terms.contract
     dates, prices = contract.make_whole_dates, contract.make_whole_prices
-    none = 0.0 * parity
     if payoff.row < 0 or parity < table[dates] * JUST_UNDER:
-        return none, 0.0
+        return Line(0.0, 0.0, 0.0)
     if parity * JUST_UNDER > table[dates + prices - 1]:
-        return none, 0.0
+        return Line(table[dates + prices - 1] / JUST_UNDER, 0.0, 0.0)
     left = 0
     while left + 2 < prices and table[dates + left + 1] <= parity:
         left += 1
@@ -169,30 +176,43 @@ def make_whole_at(terms: Terms, payoff: Payoff, parity: Number) -> tuple[Number,
         low += payoff.row_weight * (table[row + prices + left] - low)
         high += payoff.row_weight * (table[row + prices + right] - high)
     slope = (high - low) / (table[dates + right] - table[dates + left]) if right > left else 0.0
-    extra = low + slope * (parity - table[dates + left])
-    if extra > contract.make_whole_limit:
-        return none + contract.make_whole_limit, 0.0
-    return extra, slope
+    return Line(table[dates + left], low, slope)
 
 
 @inlined
-def pays(terms: Terms, payoff: Payoff, parity: Number) -> tuple[Number, Number]:
-    """U and V on exercise."""
-    shares = payoff.slope * parity
-    if payoff.row >= 0:
-        shares *= 1.0 + make_whole_at(terms, payoff, parity)[0]
+def extra_on(terms: Terms, line: Line, parity: Number) -> tuple[Number, float]:
+    """The extra shares as a share of the ratio, and their slope in parity."""
+    extra, limit = line.extra + line.slope * (parity - line.start), terms.contract.make_whole_limit
+    return (0.0 * parity + limit, 0.0) if extra > limit else (extra, line.slope)
+
+
+@inlined
+def make_whole_at(terms: Terms, payoff: Payoff, parity: Number) -> tuple[Number, float]:
+    return extra_on(terms, make_whole_line(terms, payoff, float(parity)), parity)
+
+
+@inlined
+def pays_with(payoff: Payoff, parity: Number, extra: Number) -> tuple[Number, Number]:
+    """U and V on exercise, given the make-whole."""
+    shares = payoff.slope * parity * (1.0 + extra)
     if shares + payoff.kept >= payoff.level * JUST_UNDER:
         return shares + payoff.kept, payoff.kept
     return payoff.level, payoff.level_cash
 
 
+@inlined
+def pays(terms: Terms, payoff: Payoff, parity: Number) -> tuple[Number, Number]:
+    extra = make_whole_at(terms, payoff, parity)[0] if payoff.row >= 0 else 0.0 * parity
+    return pays_with(payoff, parity, extra)
+
+
 @kernel
 def kink_of(terms: Terms, payoff: Payoff) -> Number:
-    """The parity from which the shares are worth more than the cash."""
+    """The parity from which the shares are worth more than the cash, if above the trigger."""
     if payoff.slope == 0.0 or payoff.level <= payoff.kept:
         return 0.0 * payoff.slope
     wanted = (payoff.level - payoff.kept) / payoff.slope
-    if payoff.row < 0:
+    if payoff.row < 0 or wanted <= payoff.trigger:
         return wanted
     # Newton's method, kept inside a bracket because the table jumps at its ends.
     low, high, parity = 0.0 * wanted, wanted, wanted
@@ -226,19 +246,20 @@ def next_break(terms: Terms, payoff: Payoff, kink: Number, parity: Number) -> Nu
 
 
 @kernel
-def barrier_at(terms: Terms, span: Record, rates: Rates, time: float) -> tuple[Number, bool]:
-    """The lowest parity at which a call ends in shares, and whether they are then worth parity.
+def anchor_at(
+    terms: Terms, span: Record, rates: Rates, time: float, current: Number
+) -> tuple[Number, bool, bool]:
+    """Where the mesh is anchored, whether on a call barrier, and whether it is parity above that.
 
-    It is 0 with no call open.
+    The barrier is the lowest parity at which a call ends in shares. With none the anchor stays.
     """
-    barrier, forced = 0.0 * rates.rate, False
-    for index in range(span.first_right, span.last_right):
+    anchor, on_barrier, forced = current, False, False
+    for index in range(span.first_right, span.last_right if terms.setup.fitted else 0):
         right = right_at(terms, index)
         if right.role == CALL:
             payoff = payoff_of(terms, right, span, rates, time)
-            own = max(payoff.trigger, kink_of(terms, payoff))
-            if barrier == 0.0 or own < barrier:
-                barrier = own
+            barrier = max(payoff.trigger, kink_of(terms, payoff))
+            if barrier > 0.0 and (not on_barrier or barrier < anchor):
                 plain = payoff.row < 0 and right.bonus == 0.0 and payoff.slope <= 1.0
-                forced = plain and span.converts
-    return barrier, forced
+                anchor, on_barrier, forced = barrier, True, plain and span.converts
+    return anchor, on_barrier, forced

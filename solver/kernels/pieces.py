@@ -14,7 +14,7 @@ from solver.kernels.workspace import PIECE_FIELDS, Pair
 # Coefficients of powers of the distance from the piece's left end.
 Parabola = tuple[Number, Number, Number]
 
-_BEYOND_THE_MESH = 1e6
+_BEYOND_THE_MESH = 1e3
 _GAUSS_OFFSET = 0.15**0.5
 
 

@@ -9,7 +9,8 @@ from solver.kernels.compiling import entry_point, inlined, kernel
 from solver.kernels.events import add_coupon, drop_dividend, exercise
 from solver.kernels.grid import Grid, Window, open_grid, window_for
 from solver.kernels.lanes import Number
-from solver.kernels.payoffs import Rates, Terms, barrier_at, payoff_of, rates_in, right_at
+from solver.kernels.newton import allow_for_overshoot
+from solver.kernels.payoffs import Rates, Terms, anchor_at, payoff_of, rates_in, right_at
 from solver.kernels.pieces import from_nodes, project, sample
 from solver.kernels.reading import exercised, read_nodes
 from solver.kernels.records import (
@@ -85,8 +86,8 @@ def roll_back(
 
         span = periods[index - 1]
         rates = rates_in(terms, span)
-        late, has_barrier, forced = _anchor_at(terms, span, rates, span.end, anchor)
-        early = _anchor_at(terms, span, rates, span.start, anchor)[0]
+        late, has_barrier, forced = anchor_at(terms, span, rates, span.end, anchor)
+        early = anchor_at(terms, span, rates, span.start, anchor)[0]
         moves_in = not is_near and span.end <= terms.setup.near_until
         new_grid = open_grid(near_mesh) if moves_in else grid
         new_window = window_for(new_grid, terms.setup, span, early, late, has_barrier, forced)
@@ -106,8 +107,8 @@ def roll_back(
 
         while times[step] > span.start:
             theta = 1.0 if since_kink < terms.setup.rannacher_steps else terms.setup.theta
-            next_anchor = _anchor_at(terms, span, rates, times[step + 1], anchor)[0]
-            stride = Step(times[step + 1], times[step], next_anchor, anchor, theta)
+            next_anchor = anchor_at(terms, span, rates, times[step + 1], anchor)[0]
+            stride = Step(times[step + 1], times[step], next_anchor, anchor, theta, since_kink == 0)
             if stride.late > stride.early:
                 out[ITERATIONS] += take_step(work, grid, window, terms, span, rates, stride)
                 _note_cash_call(out, work, grid, window, next_anchor)
@@ -126,18 +127,6 @@ def _fill_redemption(work: Work, grid: Grid, contract: Record, anchor: Number) -
         work.now.cash[node] = cash
     for vertex in range(grid.elements + 1):
         work.contact[vertex] = FREE
-
-
-@kernel
-def _anchor_at(
-    terms: Terms, span: Record, rates: Rates, time: float, current: Number
-) -> tuple[Number, bool, bool]:
-    """The mesh rides on the call barrier, and stays where it is when there is none."""
-    if terms.setup.fitted:
-        barrier, forced = barrier_at(terms, span, rates, time)
-        if barrier > 0.0:
-            return barrier, True, forced
-    return current, False, False
 
 
 @kernel
@@ -179,6 +168,7 @@ def _load_pieces(
         project(work.now, pieces, count, grid, window, scale)
     else:
         sample(work.now, pieces, count, grid, window, scale)
+    allow_for_overshoot(work, grid, window, setup.fitted and setup.quadratic)
     for vertex in range(window.first, window.last + 1):
         work.contact[vertex] = FREE
     if not setup.quadratic:

@@ -11,14 +11,19 @@ from solver.kernels.compiling import entry_point, inlined
 
 @entry_point
 def plan_steps(
-    periods: Any, least: float, per_kink: float, grading: float, total: int, most: int
+    periods: Any,
+    least: float,
+    per_kink: float,
+    per_spread: float,
+    grading: float,
+    total: int,
+    most: int,
 ) -> Floats:
     """Falling times from maturity to 0 that hit every moment; none if there would be over `most`.
 
-    Steps per year are at least `least`, and `per_kink` over the time from valuation to the next
-    kink. Where a right can be used, `grading` / √(time before that kink) is added. The counts are
-    not rounded (a span's first step is the short one), so a price is continuous in them. Given a
-    `total`, they are scaled and rounded to it instead.
+    With t the time from valuation to the next kink, steps per year are the largest of `least`,
+    `per_kink` / t and `per_spread` / t^¾. Where a right can be used, `grading` / √(time before
+    that kink) is added. Given a `total`, the counts are scaled to it.
     """
     spans = len(periods) // 2
     kinks, rates, grades, counts = (
@@ -32,21 +37,22 @@ def plan_steps(
         span = periods[2 * index + 1]
         if periods[2 * index + 2].kinked:
             kink = span.end
-        rate, grade = max(least, per_kink / kink), grading if span.exercised else 0.0
+        rate = max(least, per_kink / kink, per_spread / kink**0.75)
+        grade = grading if span.exercised else 0.0
         kinks[index], rates[index], grades[index] = kink, rate, grade
         counts[index] = _count(kink - span.start, rate, grade) - _count(
             kink - span.end, rate, grade
         )
         wanted += counts[index]
 
-    shares, steps, owed = np.empty(spans), 0, 0.0
+    shares, steps, owed = np.empty(spans, np.int64), 0, 0.0
     for index in range(spans):
-        shares[index] = counts[index]
+        shares[index] = _whole(counts[index])
         if total > 0:
             # Each span has one step by right; the rest are dealt out in proportion.
             owed += counts[index] * (total - spans) / wanted
             shares[index] = 1 + int(owed + 0.5) - (steps - index)
-        steps += _whole(shares[index])
+        steps += shares[index]
     if steps > most:
         return np.empty(0)
 
@@ -55,7 +61,7 @@ def plan_steps(
     for index in range(spans - 1, -1, -1):
         start, rate, grade = periods[2 * index + 1].start, rates[index], grades[index]
         at_start = _count(kinks[index] - start, rate, grade)
-        for remaining in range(_whole(shares[index]) - 1, -1, -1):
+        for remaining in range(shares[index] - 1, -1, -1):
             count = at_start - remaining * counts[index] / shares[index]
             root = count / (grade + math.sqrt(grade * grade + rate * count))
             step += 1

@@ -20,20 +20,19 @@ def add_sources(
     span: Record,
     rates: Rates,
     anchor: Number,
-    equity_weight: Number,
-    cash_weight: Number,
+    length: float,
 ) -> None:
-    """Add the payments over a length of time, already discounted into the two weights."""
+    """Add the payments over a length of time."""
     setup, threshold = terms.setup, terms.contract.cash_threshold
     exact = setup.fitted and setup.quadratic
     if setup.defaults:
-        weight, recovered = equity_weight * rates.hazard, 100.0 * setup.recovery
+        weight, recovered = length * rates.hazard, 100.0 * setup.recovery
         shares = anchor * (1.0 - setup.stock_drop if span.converts else 0.0)
         _add_hinge(known.value, grid, window, weight, recovered, shares, recovered, exact)
     if threshold < UNLIMITED:
         paid = anchor * rates.dividend_yield
-        _add_hinge(known.value, grid, window, cash_weight, 0.0, paid, threshold, exact)
-        _add_hinge(known.cash, grid, window, cash_weight, 0.0, paid, threshold, exact)
+        _add_hinge(known.value, grid, window, length, 0.0, paid, threshold, exact)
+        _add_hinge(known.cash, grid, window, length, 0.0, paid, threshold, exact)
 
 
 @kernel

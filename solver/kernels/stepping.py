@@ -1,6 +1,6 @@
 """One step back in time: two implicit stages (SDIRK2), or one of the θ-scheme.
 
-U − V and V are discounted exactly at the start of the step. What is left for both is the same
+U − V and V are discounted exactly at the start of each stage. What is left for both is the same
 diffusion, so they share a matrix.
 """
 
@@ -20,11 +20,11 @@ from solver.kernels.free_boundary import apply_contact
 from solver.kernels.grid import Grid, Window
 from solver.kernels.lanes import Number
 from solver.kernels.newton import solve_stage
-from solver.kernels.obstacles import discount, fill_obstacles
-from solver.kernels.payoffs import Rates, Terms
+from solver.kernels.obstacles import fill_obstacles
+from solver.kernels.payoffs import Rates, Terms, anchor_at
 from solver.kernels.records import Record
 from solver.kernels.sources import add_sources
-from solver.kernels.workspace import Work
+from solver.kernels.workspace import Pair, Work
 
 GAMMA = 1.0 - math.sqrt(0.5)
 
@@ -40,6 +40,7 @@ class Step(NamedTuple):
     early_anchor: Number
     late_anchor: Number
     theta: float  # negative: SDIRK2
+    follows_kink: bool
 
 
 @kernel
@@ -48,69 +49,32 @@ def take_step(
 ) -> int:
     """Returns the Newton iterations taken."""
     setup, length, two_stages = terms.setup, step.late - step.early, step.theta < 0.0
-    implicit = GAMMA if two_stages else step.theta
-    slide = math.log(step.early_anchor / step.late_anchor)
-    operator = _operator(terms, rates, step, slide)
+    implicit, explicit = (GAMMA, 0.0) if two_stages else (step.theta, 1.0 - step.theta)
+    operator = _operator(terms, rates, step)
     condense(work.system, grid, window, _scaled(operator, implicit))
-    equity, cash = (
-        math.exp(-length * rates.equity_discount),
-        math.exp(-length * rates.cash_discount),
-    )
-    discount(work.start, work.now, window, equity, cash)
 
     iterations = 0
     for stage in range(2 if two_stages else 1):
-        final = stage == 1 or not two_stages
-        _fill_known(work, window, (1.0 - GAMMA) / GAMMA if stage == 1 else 0.0)
+        time, anchor = step.early, step.early_anchor
         if not two_stages:
-            weight = (1.0 - implicit) * length
+            _discount(work.start, work.now, window, rates, length)
             add_sources(
-                work.known,
-                grid,
-                window,
-                terms,
-                span,
-                rates,
-                step.late_anchor,
-                weight * equity,
-                weight * cash,
+                work.now, grid, window, terms, span, rates, step.late_anchor, explicit * length
             )
+            _discount(work.known, work.now, window, rates, length)
+        elif stage == 0:
+            time = step.late - GAMMA * length
+            anchor = anchor_at(terms, span, rates, time, anchor)[0]
+            _discount(work.start, work.now, window, rates, GAMMA * length)
+            _extrapolate(work.known, work.start, work.start, window)
+        else:
+            _extrapolate(work.known, work.start, work.now, window)
+            _discount(work.known, work.known, window, rates, (1.0 - GAMMA) * length)
+        add_sources(work.known, grid, window, terms, span, rates, anchor, implicit * length)
+        fill_obstacles(work, grid, window, terms, span, rates, time, anchor)
 
-        # A stage that ends early in the step is discounted, like the start, to the step's end.
-        time, anchor, to_equity, to_cash = (
-            step.early,
-            step.early_anchor,
-            1.0 + 0.0 * cash,
-            1.0 + 0.0 * cash,
-        )
-        if not final:
-            time, rest = step.late - GAMMA * length, (GAMMA - 1.0) * length
-            anchor = step.late_anchor * math.exp(GAMMA * slide)
-            to_equity, to_cash = (
-                math.exp(rest * rates.equity_discount),
-                math.exp(rest * rates.cash_discount),
-            )
-        weight = implicit * length
-        add_sources(
-            work.known,
-            grid,
-            window,
-            terms,
-            span,
-            rates,
-            anchor,
-            weight * to_equity,
-            weight * to_cash,
-        )
-        fill_obstacles(work.floor, work.cap, grid, window, terms, span, rates, time, anchor)
-        if not final:
-            discount(work.floor, work.floor, window, to_equity, to_cash)
-            discount(work.cap, work.cap, window, to_equity, to_cash)
-
-        explicit = 0.0 if two_stages else 1.0 - implicit
-        _solve_top_boundary(
-            work, window, drift_at(operator, grid, 2 * window.last), implicit, explicit
-        )
+        top_drift = drift_at(operator, grid, 2 * window.last)
+        _solve_top_boundary(work, window, top_drift, implicit, explicit)
         load = work.known
         if explicit > 0.0 or not (setup.lumped and setup.quadratic):
             load = work.load
@@ -118,17 +82,16 @@ def take_step(
         if explicit > 0.0:
             add_operator_times(load, work.start, grid, window, operator, explicit)
         condense_load(load, work.system, window)
-        iterations += solve_stage(work, load, window, setup.penalty, stage == 1)
-        apply_contact(
-            work, grid, window, setup.fitted and setup.quadratic, final and step.early <= span.start
-        )
+        rebounds = stage == 1 and step.follows_kink
+        iterations += solve_stage(work, load, window, setup.penalty, stage == 1, rebounds)
+        apply_contact(work, grid, window, setup.fitted and setup.quadratic)
     return iterations
 
 
 @inlined
-def _operator(terms: Terms, rates: Rates, step: Step, slide: Number) -> Operator:
+def _operator(terms: Terms, rates: Rates, step: Step) -> Operator:
     """Over the whole step. On a sliding mesh the slide adds to the drift."""
-    length = step.late - step.early
+    length, slide = step.late - step.early, math.log(step.early_anchor / step.late_anchor)
     growth, paid = length * rates.growth + slide, length * rates.dividend_yield
     threshold = (
         terms.contract.ratio_threshold * length * 2.0 / (step.early_anchor + step.late_anchor)
@@ -147,13 +110,24 @@ def _scaled(operator: Operator, weight: float) -> Operator:
 
 
 @inlined
-def _fill_known(work: Work, window: Window, extrapolation: float) -> None:
-    start, now, known = work.start, work.now, work.known
+def _discount(target: Pair, source: Pair, window: Window, rates: Rates, length: float) -> None:
+    """U − V and V, each at its own rate."""
+    equity, cash = (
+        math.exp(-length * rates.equity_discount),
+        math.exp(-length * rates.cash_discount),
+    )
     for node in range(2 * window.first, 2 * window.last + 1):
-        known.value[node] = start.value[node] + extrapolation * (
-            now.value[node] - start.value[node]
-        )
-        known.cash[node] = start.cash[node] + extrapolation * (now.cash[node] - start.cash[node])
+        target.value[node] = source.value[node] * equity + source.cash[node] * (cash - equity)
+        target.cash[node] = source.cash[node] * cash
+
+
+@inlined
+def _extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None:
+    """Carry on at the first stage's rate of change, as far as the second stage takes it as known."""
+    reach = (1.0 - GAMMA) / GAMMA
+    for node in range(2 * window.first, 2 * window.last + 1):
+        known.value[node] = start.value[node] + reach * (staged.value[node] - start.value[node])
+        known.cash[node] = start.cash[node] + reach * (staged.cash[node] - start.cash[node])
 
 
 @inlined

@@ -44,6 +44,9 @@ class Work(NamedTuple):
     cap: Pair
     edge: Pair  # by element: the solution where contact begins, if one vertex is in contact
     edge_root: Column[Number]
+    corner: Pair  # by vertex: the cap at a corner that the vertex stands for
+    corner_root: Column[Number]  # 0 if it stands for none
+    slack: Column[Number]  # by vertex: see `newton.allow_for_overshoot`
     system: System
     scratch: Column[Number]
     contact: Column[int]  # by vertex: FLOOR, FREE or CAP
@@ -52,7 +55,7 @@ class Work(NamedTuple):
     piece_capacity: int
 
 
-_NODE_COLUMNS = 26
+_NODE_COLUMNS = 30
 
 
 def numbers_needed(elements: int, breaks: int) -> int:
@@ -91,6 +94,9 @@ def carve(numbers: Floats, contact: Any) -> Work:
         _pair(numbers, 10, size),
         _pair(numbers, 12, size),
         column(numbers, 14 * size, size),
+        _pair(numbers, 26, size),
+        column(numbers, 28 * size, size),
+        column(numbers, 29 * size, size),
         system,
         column(numbers, 15 * size, size),
         column(contact, 0, len(contact)),
