@@ -166,3 +166,17 @@ def solve_midpoints(solution: Pair, load: Pair, system: System, window: Window) 
         node, left, right = 2 * element + 1, system.left_share[element], system.right_share[element]
         value[node] = load.value[node] + left * value[node - 1] + right * value[node + 1]
         cash[node] = load.cash[node] + left * cash[node - 1] + right * cash[node + 1]
+
+
+@inlined
+def residual(
+    system: System, solution: Column[Number], load: Column[Number], window: Window, vertex: int
+) -> Number:
+    """What a vertex's equation leaves over without its penalty."""
+    node = 2 * vertex
+    left = system.diagonal[vertex] * solution[node] - load[node]
+    if window.first < vertex < window.last:
+        left += (
+            system.lower[vertex] * solution[node - 2] + system.upper[vertex] * solution[node + 2]
+        )
+    return left

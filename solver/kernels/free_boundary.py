@@ -12,6 +12,7 @@ from solver.kernels.grid import Grid, Window
 from solver.kernels.lanes import Number
 from solver.kernels.newton import is_pinned
 from solver.kernels.records import UNLIMITED
+from solver.kernels.response import add_response, respond
 from solver.kernels.workspace import CAP, FLOOR, FREE, Pair, Work
 
 Cubic = tuple[Number, Number, Number, Number]
@@ -74,7 +75,7 @@ def _hold_at_corner(work: Work, grid: Grid, window: Window, vertex: int) -> None
         element = min(vertex, vertex + inward)
         work.edge_root[element] = root
         _copy(work.edge, element, work.corner, vertex)
-        far = _respond(work, window, vertex, inward)
+        far = respond(work, window, vertex, inward)
         place = (root - grid.root[node]) / (grid.root[node] - grid.root[node + 2 * inward])
         place = max(place, _NEAREST)
         weight, shape = _fade(response[node + inward]), _parabola(response, node, inward, place)
@@ -83,7 +84,7 @@ def _hold_at_corner(work: Work, grid: Grid, window: Window, vertex: int) -> None
         lift = work.corner.value[vertex] - _parabola(work.now.value, node, inward, place)
         cash_lift = work.corner.cash[vertex] - _parabola(work.now.cash, node, inward, place)
         lift, cash_lift = lift * weight / shape, cash_lift * weight / shape
-        _add_response(work, node + inward, far, inward, lift, cash_lift)
+        add_response(work, node + inward, far, inward, lift, cash_lift)
         if place > 0.0:
             own_value, own_cash = own_value + lift, own_cash + cash_lift
     work.now.value[node], work.now.cash[node] = own_value, own_cash
@@ -92,15 +93,6 @@ def _hold_at_corner(work: Work, grid: Grid, window: Window, vertex: int) -> None
 @inlined
 def _fade(midpoint_share: Number) -> Number:
     return min(midpoint_share / _FULL_SHARE, 1.0 + 0.0 * midpoint_share)
-
-
-@inlined
-def _add_response(
-    work: Work, first: int, last: int, inward: int, lift: Number, cash_lift: Number
-) -> None:
-    for node in range(first, last + inward, inward):
-        work.now.value[node] += lift * work.scratch[node]
-        work.now.cash[node] += cash_lift * work.scratch[node]
 
 
 @inlined
@@ -142,11 +134,11 @@ def _locate(work: Work, grid: Grid, window: Window, element: int, vertex: int, i
         return False
 
     end = vertex
-    far = _respond(work, window, end, inward)
+    far = respond(work, window, end, inward)
     place, lift = _touch(work, grid, obstacle, side, end, inward, furthest)
     if place <= _NEAREST:
         end = vertex + inward
-        far = _respond(work, window, end, inward)
+        far = respond(work, window, end, inward)
         place, lift = _touch(work, grid, obstacle, side, end, inward, _FURTHEST)
     if not abs(lift) < UNLIMITED:
         return False
@@ -160,7 +152,7 @@ def _locate(work: Work, grid: Grid, window: Window, element: int, vertex: int, i
     cash_lift = (settled - _at(_cubic(grid, work.now.cash, node, inward), place)) / _at(
         shape, place
     )
-    _add_response(work, node, far, inward, weight * lift, weight * cash_lift)
+    add_response(work, node, far, inward, weight * lift, weight * cash_lift)
 
     width = grid.root[node] - grid.root[node + 2 * inward]
     work.edge_root[element] = grid.root[node] + place * width
@@ -189,35 +181,6 @@ def _side_crossed(work: Work, node: int, inward: int) -> int:
             if abs(inner) < 1e-9 * UNLIMITED and side * (4.0 * middle - inner) > 0.0:
                 return side
     return FREE
-
-
-@inlined
-def _respond(work: Work, window: Window, end: int, inward: int) -> int:
-    """Put in `scratch` the response to a unit change at `end`. Returns the last node it reaches."""
-    system, response = work.system, work.scratch
-    far = end + inward
-    while window.first < far < window.last and work.contact[far] == FREE:
-        far += inward
-    # First each vertex's ratio to its neighbour nearer the end. Below, the sweep has left it.
-    ratio = 0.0 * system.gain[end]
-    response[2 * far] = ratio
-    for vertex in range(far - inward, end, -inward):
-        if inward < 0:
-            ratio = -system.gain[vertex]
-        else:
-            ratio = -system.lower[vertex] / (system.diagonal[vertex] + system.upper[vertex] * ratio)
-        response[2 * vertex] = ratio
-    response[2 * end] = 1.0
-    for vertex in range(end + inward, far + inward, inward):
-        response[2 * vertex] *= response[2 * (vertex - inward)]
-        element = min(vertex, vertex - inward)
-        response[2 * element + 1] = (
-            system.left_share[element] * response[2 * element]
-            + system.right_share[element] * response[2 * element + 2]
-        )
-        if abs(response[2 * vertex]) < 1e-9 and abs(vertex - end) > 1:
-            return 2 * vertex
-    return 2 * far
 
 
 @kernel

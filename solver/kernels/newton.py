@@ -6,7 +6,7 @@ on U alone, and V's reset on a call cannot make it cycle.
 
 import math
 
-from solver.kernels.banded import factor, solve_midpoints, solve_vertices
+from solver.kernels.banded import factor, residual, solve_midpoints, solve_vertices
 from solver.kernels.compiling import inlined, kernel
 from solver.kernels.grid import Grid, Window
 from solver.kernels.lanes import Number
@@ -82,7 +82,7 @@ def is_pinned(work: Work, node: int) -> bool:
 
 
 @inlined
-def _is_corner(work: Work, window: Window, vertex: int) -> bool:
+def is_corner(work: Work, window: Window, vertex: int) -> bool:
     return vertex == window.barrier or work.corner_root[vertex] > 0.0
 
 
@@ -106,11 +106,8 @@ def _pull(work: Work, load: Pair, window: Window, vertex: int) -> Number:
 
     It is read from the residual: penalty × violation would be lost in rounding.
     """
-    system, value, node = work.system, work.now.value, 2 * vertex
-    residual = system.diagonal[vertex] * value[node] - load.value[node]
-    if window.first < vertex < window.last:
-        residual += system.lower[vertex] * value[node - 2] + system.upper[vertex] * value[node + 2]
-    return residual if work.contact[vertex] == CAP else -residual
+    unbalanced = residual(work.system, work.now.value, load.value, window, vertex)
+    return unbalanced if work.contact[vertex] == CAP else -unbalanced
 
 
 @inlined
@@ -130,7 +127,7 @@ def _update_contact(
                 work.contact[vertex], stale = CAP, vertex
             work.scratch[vertex] = -UNLIMITED
         elif may_release and not (
-            is_pinned(work, node) or (rebounds and _is_corner(work, window, vertex))
+            is_pinned(work, node) or (rebounds and is_corner(work, window, vertex))
         ):
             work.scratch[vertex] = _pull(work, load, window, vertex)
             if work.scratch[vertex] > 0.0:

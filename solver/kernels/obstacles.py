@@ -105,7 +105,8 @@ def _add_corners(
             node = 2 * vertex
             slope = (value[node + 2] - value[node - 2]) / (parity[node + 2] - parity[node - 2])
             moved = paid + slope * (parity[node] - root * root)
-            if moved < work.cap.value[node]:
+            moved = min(moved, pays(terms, payoff, anchor * parity[node])[0])
+            if moved * JUST_UNDER < work.cap.value[node]:
                 work.cap.value[node], work.cap.cash[node] = moved, cash
                 work.corner.value[vertex], work.corner.cash[vertex] = paid, cash
                 work.corner_root[vertex] = root

@@ -170,7 +170,7 @@ def _load_pieces(
         sample(work.now, pieces, count, grid, window, scale)
     allow_for_overshoot(work, grid, window, setup.fitted and setup.quadratic)
     for vertex in range(window.first, window.last + 1):
-        work.contact[vertex] = FREE
+        work.contact[vertex], work.touch.time[vertex] = FREE, -1.0
     if not setup.quadratic:
         for node in range(2 * window.first + 1, 2 * window.last, 2):
             for nodes in (work.now.value, work.now.cash):

@@ -24,6 +24,7 @@ from solver.kernels.obstacles import fill_obstacles
 from solver.kernels.payoffs import Rates, Terms, anchor_at
 from solver.kernels.records import Record
 from solver.kernels.sources import add_sources
+from solver.kernels.switching import Stage, settle_switches, time_switches
 from solver.kernels.workspace import Pair, Work
 
 GAMMA = 1.0 - math.sqrt(0.5)
@@ -52,6 +53,8 @@ def take_step(
     implicit, explicit = (GAMMA, 0.0) if two_stages else (step.theta, 1.0 - step.theta)
     operator = _operator(terms, rates, step)
     condense(work.system, grid, window, _scaled(operator, implicit))
+    locates = setup.fitted and setup.quadratic
+    switches = locates and two_stages and not setup.defaults and 0 <= window.barrier < window.last
 
     iterations = 0
     for stage in range(2 if two_stages else 1):
@@ -84,8 +87,20 @@ def take_step(
         condense_load(load, work.system, window)
         rebounds = stage == 1 and step.follows_kink
         iterations += solve_stage(work, load, window, setup.penalty, stage == 1, rebounds)
-        apply_contact(work, grid, window, setup.fitted and setup.quadratic)
+        if switches:
+            time_switches(work, load, window, _stage(stage, time, length))
+        apply_contact(work, grid, window, locates)
+        if switches:
+            settle_switches(work, window)
     return iterations
+
+
+@inlined
+def _stage(index: int, time: float, length: float) -> Stage:
+    """The first stage's forces count over the first 1 − γ of the step, the second's over the rest."""
+    if index == 0:
+        return Stage(time, GAMMA * length, (1.0 - GAMMA) / GAMMA, 0.0)
+    return Stage(time, GAMMA * length, 1.0, (2.0 * GAMMA - 1.0) * length)
 
 
 @inlined

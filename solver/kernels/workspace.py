@@ -35,6 +35,15 @@ class System(NamedTuple):
     gain: Column[Number]
 
 
+class Touch(NamedTuple):
+    """By vertex: how a corner of the cap stood at the last stage. See `switching`."""
+
+    time: Column[Number]  # negative if it was no corner
+    pressure: Column[Number]  # in contact, the force on U; else its gap, which is not positive
+    drain: Column[Number]  # the rate at which contact takes V away
+    refund: Column[Number]
+
+
 class Work(NamedTuple):
     now: Pair
     start: Pair  # of the step
@@ -47,6 +56,7 @@ class Work(NamedTuple):
     corner: Pair  # by vertex: the cap at a corner that the vertex stands for
     corner_root: Column[Number]  # 0 if it stands for none
     slack: Column[Number]  # by vertex: see `newton.allow_for_overshoot`
+    touch: Touch
     system: System
     scratch: Column[Number]
     contact: Column[int]  # by vertex: FLOOR, FREE or CAP
@@ -55,7 +65,7 @@ class Work(NamedTuple):
     piece_capacity: int
 
 
-_NODE_COLUMNS = 30
+_NODE_COLUMNS = 34
 
 
 def numbers_needed(elements: int, breaks: int) -> int:
@@ -85,6 +95,12 @@ def carve(numbers: Floats, contact: Any) -> Work:
         column(numbers, 24 * size, size),
         column(numbers, 25 * size, size),
     )
+    touch = Touch(
+        column(numbers, 30 * size, size),
+        column(numbers, 31 * size, size),
+        column(numbers, 32 * size, size),
+        column(numbers, 33 * size, size),
+    )
     return Work(
         _pair(numbers, 0, size),
         _pair(numbers, 2, size),
@@ -97,6 +113,7 @@ def carve(numbers: Floats, contact: Any) -> Work:
         _pair(numbers, 26, size),
         column(numbers, 28 * size, size),
         column(numbers, 29 * size, size),
+        touch,
         system,
         column(numbers, 15 * size, size),
         column(contact, 0, len(contact)),
