@@ -70,6 +70,10 @@ def _refusal(error: ValueError, text: str) -> Problem:
 def _likely_cause(opening: str) -> str:
     if opening.startswith("@"):
         return "; to send a file with curl, use --data-binary @FILE"
+    if opening.startswith("```"):
+        return "; remove the Markdown fence around it"
+    if opening.startswith("#") or "//" in opening or "/*" in opening:
+        return "; JSON has no comments"
     if any(quote in opening for quote in "'‘’“”"):
         return '; JSON takes only straight double quotes (")'
     if opening.startswith("{") and '"' not in opening:

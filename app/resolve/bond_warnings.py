@@ -13,6 +13,9 @@ from solver.terms import Bond, Call, Put
 
 # Coupons of 0.25% and 0.5% are common, and of 25% and 50% are not.
 _UNUSUAL_COUPON = 0.2
+_HIGHEST_USUAL_TRIGGER = 3
+# Preferred shares have a face of 25 or 50, and their documents give prices in currency.
+_SMALL_FACE = 50
 
 
 def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
@@ -20,7 +23,10 @@ def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
     yield from _settlement(bond, conventions)
     yield from _make_whole(bond, conventions)
     yield from _unused_fields(conventions.terms)
-    yield from _likely_slips(bond, conventions.coupon)
+    yield from _unusual_rates(conventions)
+    yield from _unusual_prices(bond)
+    yield from _unusual_triggers(bond)
+    yield from _mandatory_ratio(bond)
 
 
 def _holidays(conventions: Conventions) -> Iterator[Notice]:
@@ -93,21 +99,55 @@ def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
         )
 
 
-def _likely_slips(bond: Bond, coupon: schema.Coupon) -> Iterator[Notice]:
-    highest_rate = max(coupon.rate) if isinstance(coupon.rate, list) else coupon.rate
-    if highest_rate >= _UNUSUAL_COUPON:
-        yield unusual_rate("bond.coupon.rate", highest_rate)
+def _unusual_rates(conventions: Conventions) -> Iterator[Notice]:
+    rate = conventions.coupon.rate
+    for field, highest in (
+        ("bond.coupon.rate", max(rate) if isinstance(rate, list) else rate),
+        ("bond.accretion_yield", conventions.terms.accretion_yield or 0.0),
+    ):
+        if highest >= _UNUSUAL_COUPON:
+            yield unusual_rate(field, highest)
+
+
+def _unusual_prices(bond: Bond) -> Iterator[Notice]:
     rights: list[Call | Put] = [*bond.calls, *bond.puts]
     prices = [right.price for right in rights if isinstance(right.price, float)]
+    face, lowest = bond.face_value, min([bond.redemption, *prices])
     if max(prices, default=0) > 2 * max(bond.redemption, 100):
-        yield Notice(
-            "unusual_exercise_price",
-            f"A call or put price of {max(prices):g} is over twice the redemption. "
-            "Prices are percent of face, not currency per bond.",
-        )
-    if any(call.trigger and call.trigger < 1 for call in bond.calls):
+        doubt = f"A call or put price of {max(prices):g} is over twice the redemption."
+    elif face <= _SMALL_FACE and face <= lowest <= 1.2 * face:
+        doubt = f"A call, put or redemption price of {lowest:g} is close to the face value."
+    else:
+        return
+    yield Notice(
+        "unusual_exercise_price", f"{doubt} Prices are percent of face, not currency per bond."
+    )
+
+
+def _unusual_triggers(bond: Bond) -> Iterator[Notice]:
+    triggers = [call.trigger for call in bond.calls if call.trigger]
+    if min(triggers, default=1) < 1:
         yield Notice(
             "unusual_trigger",
             "A trigger below 1 allows the call under the conversion price. "
             "A premium of 30% is a trigger of 1.3.",
+        )
+    elif max(triggers, default=1) > _HIGHEST_USUAL_TRIGGER:
+        level = max(triggers) * bond.face_value / bond.conversion_ratio
+        yield Notice(
+            "unusual_trigger",
+            f"A trigger of {max(triggers):g} allows the call only from a share price of "
+            f"{level:.6g}. A trigger is a multiple of the conversion price, not a share price.",
+        )
+
+
+def _mandatory_ratio(bond: Bond) -> Iterator[Notice]:
+    if bond.mandatory is None or bond.conversion.start > bond.maturity - INSTANT:
+        return
+    fewest = bond.face_value / bond.mandatory.upper_strike
+    if bond.conversion_ratio > 1.01 * fewest:
+        yield Notice(
+            "unusual_mandatory_ratio",
+            f"The holder may convert early into {bond.conversion_ratio:.6g} shares, more than the "
+            f"fewest due at maturity, {fewest:.6g}. Early conversion is usually at that minimum.",
         )

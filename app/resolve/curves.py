@@ -13,6 +13,8 @@ _RISING: dict[str, tuple[Callable[[float, float], float], str]] = {
     "volatility": (lambda time, value: value**2 * time, "total variance (value² × time)"),
     "hazard_rate": (lambda time, value: value * time, "cumulative hazard (value × time)"),
 }
+# A total that stands still may seem to fall in its last bits.
+_ROUNDING = 1 - 1e-14
 
 
 def resolve_curve(sent: float | Sequence[schema.Pillar], name: str, clock: Clock) -> float | Curve:
@@ -33,7 +35,10 @@ def resolve_curve(sent: float | Sequence[schema.Pillar], name: str, clock: Clock
     for (earlier, before, earlier_value), (time, position, value) in pairwise(ahead):
         if time - earlier < INSTANT:
             raise invalid(f"{field}[{position}].date", f"repeats the date of pillar {before}")
-        if measure and (low := measure(time, value)) < (high := measure(earlier, earlier_value)):
+        if measure is None:
+            continue
+        low, high = measure(time, value), measure(earlier, earlier_value)
+        if low < high * _ROUNDING:
             message = (
                 f"{measure_name} falls from {high:.6g} to {low:.6g} at the pillar "
                 f"{as_sent(sent[position].date)}; raise it, or lower the one before"

@@ -54,8 +54,11 @@ BUSINESS_DAY_CONVENTIONS = {
     "modified_preceding": ("MP", "Mod Preceding"),
 }
 
+# The default, spelt out. It reads as the empty name.
+_NO_CALENDAR = {"": ("none", "NullCalendar")}
+
 DayCount = Annotated[str, Choice(*DAY_COUNTS, aliases=DAY_COUNTS)]
-CalendarName = Annotated[str, Choice(*CALENDARS, aliases=CALENDARS)]
+CalendarName = Annotated[str, Choice(*CALENDARS, aliases={**CALENDARS, **_NO_CALENDAR})]
 BusinessDayConvention = Annotated[
     str, Choice(*BUSINESS_DAY_CONVENTIONS, aliases=BUSINESS_DAY_CONVENTIONS)
 ]

@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -140,4 +141,5 @@ def _text_slip(value: object) -> str:
 
 
 def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, name.lower())).replace("actual", "act")
+    folded = unicodedata.normalize("NFKC", name).lower()  # full-width letters, too
+    return "".join(filter(str.isalnum, folded)).replace("actual", "act")

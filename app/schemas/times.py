@@ -14,6 +14,7 @@ FIRST_YEAR, LAST_YEAR = 1950, 2190
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt ](.+))?", re.ASCII)
 _MIDNIGHT = re.compile(r"0?0:00(:00([.,]0+)?)? ?([Zz]|UTC|[+-]\d\d(:?\d\d)?)?", re.ASCII)
 _YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b", re.ASCII)
+_TENOR = re.compile(r"\d+(\.\d+)? ?(d|w|m|y|days?|weeks?|months?|yrs?|years?)", re.ASCII | re.I)
 _DATE_SCHEMA = {"type": "string", "format": "date"}
 
 
@@ -35,8 +36,9 @@ _YEARS = Number(-MAX_YEARS, MAX_YEARS, _years_slip)
 def _read_date(text: str) -> date:
     match = _YEAR_FIRST.fullmatch(text.strip())
     if match is None:
-        ambiguous = _YEAR_LAST.match(text.strip())
-        reason = "could be day first or month first" if ambiguous else "is not an ISO date"
+        reason = "is not an ISO date"
+        if _YEAR_LAST.match(text.strip()):
+            reason = "has the year last, and such dates may be day first or month first"
         raise ValueError(f"{describe(text)} {reason}; write YYYY-MM-DD")
     year, month, day, clock = match.groups()
     if clock and not _MIDNIGHT.fullmatch(clock):
@@ -61,7 +63,11 @@ def _is_number(text: str) -> bool:
 
 
 def _read_time(text: str) -> date | float:
-    return _YEARS.read(text) if _is_number(text) else _read_date(text)
+    if _is_number(text):
+        return _YEARS.read(text)
+    if _TENOR.fullmatch(text.strip()):
+        raise ValueError(f"{describe(text)} is a tenor; send years as a number (0.5), or a date")
+    return _read_date(text)
 
 
 # The same few dates come back on every tick. Only short text is kept, to bound the memory.
