@@ -3,6 +3,8 @@
 They are only ever read, so threads can share them.
 """
 
+import functools
+
 import QuantLib as ql
 
 DAY_COUNTS = {
@@ -68,3 +70,30 @@ LAST_YEAR_OF_HOLIDAYS = {
     "SouthKorea": 2050,
     "Taiwan": 2026,
 }
+
+# A call into QuantLib costs microseconds, and the bonds of a book share their days, so the answers
+# are remembered. Days are QuantLib's serial numbers.
+_REMEMBERED = 8192
+
+date_of = functools.lru_cache(_REMEMBERED)(ql.Date)
+
+
+@functools.lru_cache(_REMEMBERED)
+def year_fraction(day_count: str, *days: int) -> float:
+    """From the first day to the second; for ACT/ACT, within the period of the other two."""
+    return float(DAY_COUNTS[day_count].yearFraction(*map(date_of, days)))
+
+
+@functools.lru_cache(_REMEMBERED)
+def adjusted(calendar: str | None, convention: str, day: int) -> int:
+    moved = _calendar(calendar).adjust(date_of(day), BUSINESS_DAY_CONVENTIONS[convention])
+    return int(moved.serialNumber())
+
+
+@functools.lru_cache(_REMEMBERED)
+def advanced(calendar: str | None, day: int, business_days: int) -> int:
+    return int(_calendar(calendar).advance(date_of(day), business_days, ql.Days).serialNumber())
+
+
+def _calendar(name: str | None) -> ql.Calendar:
+    return CALENDARS[name] if name else EVERY_DAY

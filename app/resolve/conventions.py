@@ -1,7 +1,6 @@
 """How a bond counts and moves time. Times go in and come out as years from valuation."""
 
 import bisect
-import functools
 import itertools
 import math
 from datetime import date
@@ -87,13 +86,7 @@ class DatedConventions(Conventions):
         super().__init__(terms, clock)
         assert clock.today is not None  # or the maturity would have been refused
         self._today = clock.today.toordinal() - _SERIAL_ZERO
-        self._date_of_serial = functools.cache(ql.Date)  # making one costs more than using it
         self._months = 12 // self.coupon.frequency
-        self._day_count = calendars.DAY_COUNTS[self.coupon.day_count]
-        self._rule = calendars.BUSINESS_DAY_CONVENTIONS[terms.business_day_convention]
-        self._calendar = (
-            calendars.CALENDARS[terms.calendar] if terms.calendar else calendars.EVERY_DAY
-        )
 
     def regular_dates(self, earliest: float) -> list[float]:
         maturity, start = self._date(self.maturity), self._date(earliest)
@@ -111,29 +104,31 @@ class DatedConventions(Conventions):
             ql.DateGeneration.Backward,
             month_ends,
         )
-        cycle = [self._years(day) for day in schedule.dates()]
+        cycle = [self._years(day.serialNumber()) for day in schedule.dates()]
         return cycle[bisect.bisect_right(cycle, earliest) - 1 :]
 
     def year_fraction(self, start: float, end: float, cycle: list[float]) -> float:
-        if self.coupon.day_count != "ACT/ACT":
-            return float(self._day_count.yearFraction(self._date(start), self._date(end)))
+        day_count, first, last = self.coupon.day_count, self._serial(start), self._serial(end)
+        if day_count != "ACT/ACT":
+            return calendars.year_fraction(day_count, first, last)
         # ICMA measures each part of a stub against the regular period that it falls in.
         spanned = cycle[bisect.bisect_right(cycle, start) - 1 : bisect.bisect_left(cycle, end) + 1]
-        return math.fsum(
-            self._day_count.yearFraction(*map(self._date, (max(start, a), min(end, b), a, b)))
-            for a, b in itertools.pairwise(spanned)
-        )
+        total = 0.0
+        for a, b in itertools.pairwise(map(self._serial, spanned)):
+            total += calendars.year_fraction(day_count, max(first, a), min(last, b), a, b)
+        return total
 
     def payment(self, due: float) -> float:
-        if self._rule == ql.Unadjusted:
+        convention = self.terms.business_day_convention
+        if convention == "unadjusted":
             return due
-        return self._years(self._calendar.adjust(self._date(due), self._rule))
+        return self._years(calendars.adjusted(self.terms.calendar, convention, self._serial(due)))
 
     def settlement(self, trade: float) -> float:
         lag = self.terms.settlement_days
         if lag == 0:
             return trade
-        return self._years(self._calendar.advance(self._date(trade), lag, ql.Days))
+        return self._years(calendars.advanced(self.terms.calendar, self._serial(trade), lag))
 
     def _pays_at_month_ends(self) -> bool:
         """A maturity on 30 June pays on 31 December, unless the bond began on a 30 December."""
@@ -148,11 +143,14 @@ class DatedConventions(Conventions):
         same_day = day.dayOfMonth() == maturity.dayOfMonth()
         return bool(ql.Date.isEndOfMonth(day)) or not (on_cycle and same_day)
 
-    def _date(self, years: float) -> ql.Date:
-        return self._date_of_serial(self._today + round(years * DAYS_A_YEAR))
+    def _serial(self, years: float) -> int:
+        return self._today + round(years * DAYS_A_YEAR)
 
-    def _years(self, day: ql.Date) -> float:
-        return int(day.serialNumber() - self._today) / DAYS_A_YEAR
+    def _date(self, years: float) -> ql.Date:
+        return calendars.date_of(self._serial(years))
+
+    def _years(self, serial: int) -> float:
+        return (serial - self._today) / DAYS_A_YEAR
 
 
 def _months_between(start: ql.Date, end: ql.Date) -> int:

@@ -121,7 +121,7 @@ def describe(value: object) -> str:
 
 
 def _as_float(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
+    if isinstance(value, bool) or not isinstance(value, (int, float, str)):
         raise ValueError(f"must be a number, not {describe(value)}")
     try:
         return float(value)
