@@ -65,6 +65,12 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
             "Takeovers are not modelled.",
         )
         return
+    if any(call.trigger_days for call in bond.calls):
+        yield Notice(
+            "make_whole_day_count",
+            "A call that counts days at a trigger and also adds make-whole shares is priced only "
+            "to within about 0.5 points: the issuer may let a met count wait for a cheaper day.",
+        )
     first, last = bond.make_whole.times[0], bond.make_whole.times[-1]
     opens = min(call.start for call in bond.calls)
     closes = min(max(call.end for call in bond.calls), conventions.maturity)

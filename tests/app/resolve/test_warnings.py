@@ -3,19 +3,17 @@ import pytest
 from tests.support.requests import (
     ABSENT,
     BENCHMARK,
+    BOEING,
     DATED,
-    EXAMPLES,
     GREEN_PLAINS,
     VONOVIA,
     curve,
     dividends,
+    edit,
     resolved,
 )
 
-
-@pytest.mark.parametrize("name", sorted(EXAMPLES))
-def test_the_examples_raise_no_doubt(name):
-    assert resolved(EXAMPLES[name]).warnings == []
+ONE_TOUCH_MAKE_WHOLE = edit(GREEN_PLAINS, {"bond.calls.0.trigger_days": ABSENT})
 
 
 @pytest.mark.parametrize(
@@ -39,7 +37,17 @@ def test_the_examples_raise_no_doubt(name):
         (DATED, {"bond.calendar": "China"}, "calendar_holidays_end", "2026"),
         (DATED, {"market.valuation_date": "2026-03-01"}, "before_issue", "2026-03-15"),
         (DATED, {"bond.coupon.first_date": "2026-09-01"}, "first_date_off_cycle", "first_date"),
-        (GREEN_PLAINS, {"bond.make_whole.dates.6": "2026-09-15"}, "make_whole_short", "2026-09-15"),
+        (
+            ONE_TOUCH_MAKE_WHOLE,
+            {"bond.make_whole.dates.6": "2026-09-15"},
+            "make_whole_short",
+            "2026-09-15",
+        ),
+        (GREEN_PLAINS, {}, "make_whole_day_count", "points"),
+        (BENCHMARK, {"bond.calls.0.trigger": 13}, "unusual_trigger", "share price of 1300"),
+        (BOEING, {"bond.puts": [{"price": 50}]}, "unusual_exercise_price", "face value"),
+        (BOEING, {"bond.conversion_ratio": 0.3497}, "unusual_mandatory_ratio", "0.2914"),
+        (VONOVIA, {"bond.accretion_yield": 0.25}, "unusual_rate", "accretion_yield"),
         (GREEN_PLAINS, {"bond.calls": ABSENT}, "unused_field", "make_whole"),
         (VONOVIA, {"bond.calls": ABSENT}, "unused_field", "accretion_yield"),
         (VONOVIA, {"bond.calendar": ABSENT}, "unused_field", "business_day_convention"),

@@ -28,3 +28,25 @@ def test_the_grid_meets_reference_prices(name):
 def test_the_engine_meets_the_grid(name, model):
     request = with_model(CASES[name], model)
     assert dirty(request) == pytest.approx(on_grid(request), abs=GRID_ERROR)
+
+
+def test_a_soft_call_that_opens_on_an_ex_date():
+    """The trigger is tested on the share after its drop. The value is from a fine grid."""
+    request = {
+        "bond": {
+            "face_value": 1000,
+            "maturity": 3,
+            "conversion_ratio": 25,
+            "coupon": {"rate": 0.05, "frequency": 2},
+            "calls": [{"start": 0.6, "price": 100, "trigger": 1.3}],
+        },
+        "market": {
+            "spot": 42,
+            "volatility": 0.3,
+            "rate": 0.04,
+            "credit_spread": 0.03,
+            "dividends": [{"date": 0.6, "amount": 0.5}],
+        },
+    }
+    assert on_grid(request) == pytest.approx(119.3413, abs=0.005)
+    assert dirty(request) == pytest.approx(119.3413, abs=0.005)

@@ -22,6 +22,7 @@ from tests.support.requests import (
     edit,
     priced,
     under,
+    warning_codes,
 )
 
 SHEETS = json.loads((ROOT / "tests/data/term-sheets.json").read_text())["bonds"]
@@ -44,7 +45,8 @@ def test_each_ships_as_written_and_prices(client, sheet, model):
     response = client.post("/price", json=request)
     assert response.status_code == 200, response.text
     result = response.json()
-    assert result["warnings"] == []
+    has_table = "make_whole" in request["bond"]
+    assert warning_codes(result) == (["make_whole_day_count"] if has_table else [])
     assert result["price"] > max(result["parity"], result["bond_floor"])
     finer = dirty(request, {"numerics": {"elements": 300, "steps": 1200}})
     assert result["dirty_price"] == pytest.approx(finer, abs=0.005)
