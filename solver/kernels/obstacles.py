@@ -21,6 +21,7 @@ from solver.kernels.payoffs import (
     right_at,
 )
 from solver.kernels.records import UNLIMITED, Record
+from solver.kernels.response import parabola
 from solver.kernels.workspace import Pair, Work
 
 _BESIDE = 1e-10  # relative: far enough from a break to be on one side of it
@@ -84,30 +85,51 @@ def _lower_cap(
 def _add_corners(
     work: Work, grid: Grid, window: Window, terms: Terms, payoff: Payoff, anchor: Number
 ) -> None:
-    """A smooth value first meets a cap at its corners, which the nodes alone would miss.
-
-    Each corner is moved to its nearest vertex along the slope of the value.
-    """
-    kink, value, parity = kink_of(terms, payoff), work.now.value, grid.parity
+    """A smooth value first meets a cap at its corners, which the nodes alone would miss."""
+    kink, parity = kink_of(terms, payoff), grid.parity
     corner = next_break(terms, payoff, kink, anchor * parity[2 * window.first + 2])
     while corner < anchor * parity[2 * window.last - 2]:
-        root = math.sqrt(corner / anchor)
-        element = element_at(grid.root, window.first, window.last, float(root))
-        vertex = element + 1 if root > grid.root[2 * element + 1] else element
-        if vertex == window.barrier:
-            vertex = 2 * element + 1 - vertex
-        if abs(root - 1.0) > _BESIDE:
-            # The table may jump at its ends, and the lower side is the one that binds.
-            paid, cash = pays(terms, payoff, corner * (1.0 + _BESIDE))
-            below, cash_below = pays(terms, payoff, corner * (1.0 - _BESIDE))
-            if below < paid:
-                paid, cash = below, cash_below
-            node = 2 * vertex
-            slope = (value[node + 2] - value[node - 2]) / (parity[node + 2] - parity[node - 2])
-            moved = paid + slope * (parity[node] - root * root)
-            moved = min(moved, pays(terms, payoff, anchor * parity[node])[0])
-            if moved * JUST_UNDER < work.cap.value[node]:
-                work.cap.value[node], work.cap.cash[node] = moved, cash
-                work.corner.value[vertex], work.corner.cash[vertex] = paid, cash
-                work.corner_root[vertex] = root
+        if abs(corner / anchor - 1.0) > 2.0 * _BESIDE:
+            _add_corner(work, grid, window, terms, payoff, anchor, corner)
         corner = next_break(terms, payoff, kink, corner)
+
+
+@kernel
+def _add_corner(
+    work: Work,
+    grid: Grid,
+    window: Window,
+    terms: Terms,
+    payoff: Payoff,
+    anchor: Number,
+    corner: Number,
+) -> None:
+    """Move the corner to its nearest vertex, along the value on that side."""
+    root, value, cap = math.sqrt(corner / anchor), work.now.value, work.cap
+    element = element_at(grid.root, window.first, window.last, float(root))
+    vertex = element + 1 if root > grid.root[2 * element + 1] else element
+    if vertex == window.barrier:
+        vertex = 2 * element + 1 - vertex
+    # The table may jump at its ends, and the lower side is the one that binds.
+    paid, cash = pays(terms, payoff, corner * (1.0 + _BESIDE))
+    below, cash_below = pays(terms, payoff, corner * (1.0 - _BESIDE))
+    if below < paid:
+        paid, cash = below, cash_below
+
+    node, inward = 2 * vertex, -1 if vertex == element else 1
+    place = (root - grid.root[node]) / (grid.root[node] - grid.root[node + 2 * inward])
+    own = pays(terms, payoff, anchor * grid.parity[node])[0]
+    moved = min(paid + value[node] - parabola(value, node, inward, place), own)
+    if not moved * JUST_UNDER < cap.value[node]:
+        return
+    cap.value[node], cap.cash[node] = moved, cash
+    work.corner.value[vertex], work.corner.cash[vertex] = paid, cash
+    work.corner_root[vertex] = root
+
+    # Newton sees the far side too high, until `free_boundary` takes it through the corner. The
+    # vertex there gets room for that, or it would stick to the cap.
+    across = vertex - inward
+    if across != window.barrier and work.corner_root[across] == 0.0:
+        far = pays(terms, payoff, anchor * grid.parity[2 * across])[0]
+        share = (root * root - grid.parity[node]) / (grid.parity[2 * across] - grid.parity[node])
+        cap.value[2 * across] += 2.0 * max(own + share * (far - own) - paid, 0.0)
