@@ -6,11 +6,15 @@ from typing import NamedTuple
 from solver.curves import Forwards, forwards_of
 from solver.errors import PricingError
 from solver.interest import INSTANT
-from solver.terms import AFV, Bond, Curve, DividendProtection, Market, Model, Numerics
+from solver.kernels.records import CREDIT
+from solver.terms import AFV, TF, Bond, Curve, DividendProtection, Market, Model, Numerics
 from solver.timeline import Cuts, Timeline, timeline_of
 
 DAY = 1 / 365
 _FULL_PROTECTION = DividendProtection("ratio", 0.0)
+
+# Spread × maturity. Past this TF can value a bond below its shares, even with no yield.
+_DISTRESS = 0.25
 
 
 class Scales(NamedTuple):
@@ -58,7 +62,9 @@ def case_of(
         raise PricingError("market.spot", "must be above 0 and finite")
     forwards = forwards_of(market, bond.maturity)
     scales, has_yield = _scales(market, model, forwards, bond.dividend_protection)
-    timeline = timeline_of(bond, Cuts(forwards.pillars, market.dividends, has_yield, snapshots))
+    risky = isinstance(model, TF) and forwards.integral(CREDIT, bond.maturity) > _DISTRESS
+    cuts = Cuts(forwards.pillars, market.dividends, has_yield or risky, snapshots)
+    timeline = timeline_of(bond, cuts)
     per_share = bond.parity_per_share
     lowest, highest = math.log(low * per_share), math.log(high * per_share)
     parity = market.spot * per_share

@@ -12,7 +12,7 @@ from solver.kernels.grid import Grid, Window
 from solver.kernels.lanes import Number
 from solver.kernels.newton import is_pinned
 from solver.kernels.records import UNLIMITED
-from solver.kernels.response import add_response, parabola, respond
+from solver.kernels.response import add_response, respond
 from solver.kernels.workspace import CAP, FLOOR, FREE, Pair, Work
 
 Cubic = tuple[Number, Number, Number, Number]
@@ -78,11 +78,11 @@ def _hold_at_corner(work: Work, grid: Grid, window: Window, vertex: int) -> None
         far = respond(work, window, vertex, inward)
         place = (root - grid.root[node]) / (grid.root[node] - grid.root[node + 2 * inward])
         place = max(place, _NEAREST)
-        weight, shape = _fade(response[node + inward]), parabola(response, node, inward, place)
+        weight, shape = _fade(response[node + inward]), _parabola(response, node, inward, place)
         if not (weight > 0.0 and shape > 0.0):
             continue
-        lift = work.corner.value[vertex] - parabola(work.now.value, node, inward, place)
-        cash_lift = work.corner.cash[vertex] - parabola(work.now.cash, node, inward, place)
+        lift = work.corner.value[vertex] - _parabola(work.now.value, node, inward, place)
+        cash_lift = work.corner.cash[vertex] - _parabola(work.now.cash, node, inward, place)
         lift, cash_lift = lift * weight / shape, cash_lift * weight / shape
         add_response(work, node + inward, far, inward, lift, cash_lift)
         if place > 0.0:
@@ -93,6 +93,14 @@ def _hold_at_corner(work: Work, grid: Grid, window: Window, vertex: int) -> None
 @inlined
 def _fade(midpoint_share: Number) -> Number:
     return min(midpoint_share / _FULL_SHARE, 1.0 + 0.0 * midpoint_share)
+
+
+@inlined
+def _parabola(values: Column[Number], node: int, inward: int, place: Number) -> Number:
+    """The element's own polynomial, `place` widths beyond the vertex at `node`."""
+    first = 2.0 * (values[node] - values[node + inward])
+    bend = first - 2.0 * (values[node + inward] - values[node + 2 * inward])
+    return values[node] + place * (first + (place + 0.5) * bend)
 
 
 @inlined

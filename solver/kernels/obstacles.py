@@ -2,6 +2,7 @@
 
 import math
 
+from solver.kernels.columns import Column
 from solver.kernels.compiling import inlined, kernel
 from solver.kernels.grid import Grid, Window, element_at
 from solver.kernels.lanes import Number
@@ -20,8 +21,8 @@ from solver.kernels.payoffs import (
     pays_with,
     right_at,
 )
+from solver.kernels.pieces import at, through
 from solver.kernels.records import UNLIMITED, Record
-from solver.kernels.response import parabola
 from solver.kernels.workspace import Pair, Work
 
 _BESIDE = 1e-10  # relative: far enough from a break to be on one side of it
@@ -104,7 +105,10 @@ def _add_corner(
     anchor: Number,
     corner: Number,
 ) -> None:
-    """Move the corner to its nearest vertex, along the value on that side."""
+    """Move the corner to its nearest vertex, along the value below it if that is smooth.
+
+    Newton then sees one side as it is, and the barrier, which lies there, is let go on time.
+    """
     root, value, cap = math.sqrt(corner / anchor), work.now.value, work.cap
     element = element_at(grid.root, window.first, window.last, float(root))
     vertex = element + 1 if root > grid.root[2 * element + 1] else element
@@ -117,9 +121,10 @@ def _add_corner(
         paid, cash = below, cash_below
 
     node, inward = 2 * vertex, -1 if vertex == element else 1
-    place = (root - grid.root[node]) / (grid.root[node] - grid.root[node + 2 * inward])
+    extends_left = inward > 0 and element != window.barrier
+    start = node - 3 if extends_left else min(node, node + 2 * inward)
     own = pays(terms, payoff, anchor * grid.parity[node])[0]
-    moved = min(paid + value[node] - parabola(value, node, inward, place), own)
+    moved = min(paid + _rise(grid, value, start, root, grid.root[node]), own)
     if not moved * JUST_UNDER < cap.value[node]:
         return
     cap.value[node], cap.cash[node] = moved, cash
@@ -129,7 +134,16 @@ def _add_corner(
     # Newton sees the far side too high, until `free_boundary` takes it through the corner. The
     # vertex there gets room for that, or it would stick to the cap.
     across = vertex - inward
-    if across != window.barrier and work.corner_root[across] == 0.0:
+    if not extends_left and across != window.barrier and work.corner_root[across] == 0.0:
         far = pays(terms, payoff, anchor * grid.parity[2 * across])[0]
         share = (root * root - grid.parity[node]) / (grid.parity[2 * across] - grid.parity[node])
         cap.value[2 * across] += 2.0 * max(own + share * (far - own) - paid, 0.0)
+
+
+@inlined
+def _rise(grid: Grid, value: Column[Number], start: int, source: Number, target: float) -> Number:
+    """From one root to another, along the parabola through three nodes from `start`."""
+    left = grid.root[start]
+    inner, outer = grid.root[start + 1] - left, grid.root[start + 2] - left
+    curve = through(value[start], value[start + 1], value[start + 2], inner, outer)
+    return at(curve, target - left) - at(curve, source - left)

@@ -1,6 +1,5 @@
 """How the free nodes beside a vertex follow a change at it, within one implicit stage."""
 
-from solver.kernels.columns import Column
 from solver.kernels.compiling import inlined
 from solver.kernels.grid import Window
 from solver.kernels.lanes import Number
@@ -43,11 +42,3 @@ def add_response(
     for node in range(first, last + inward, inward):
         work.now.value[node] += lift * work.scratch[node]
         work.now.cash[node] += cash_lift * work.scratch[node]
-
-
-@inlined
-def parabola(values: Column[Number], node: int, inward: int, place: Number) -> Number:
-    """The element's own polynomial, `place` widths beyond the vertex at `node`."""
-    first = 2.0 * (values[node] - values[node + inward])
-    bend = first - 2.0 * (values[node + inward] - values[node + 2 * inward])
-    return values[node] + place * (first + (place + 0.5) * bend)
