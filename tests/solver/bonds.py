@@ -1,0 +1,49 @@
+"""Bonds that several tests price, and the closed forms of two of them."""
+
+import math
+
+from scipy.integrate import quad
+from scipy.special import ndtr
+
+from solver import Bond, Call, Conversion, Market, Put, regular_coupons
+
+MARKET = Market(spot=100.0, volatility=0.2, rate=0.05, credit=0.02)
+BENCHMARK = Bond(
+    5.0,
+    1.0,
+    coupons=regular_coupons(5.0, 0.08, 2),
+    calls=(Call(2.0, 5.0, 110.0),),
+    puts=(Put(3.0, 3.0, 105.0),),
+)
+
+
+def european(maturity):
+    return Bond(maturity, 1.0, conversion=Conversion(maturity, maturity))
+
+
+def european_price(maturity, market):
+    deviation = market.volatility * math.sqrt(maturity)
+    shares = market.spot * math.exp(-market.dividend_yield * maturity)
+    d1 = (math.log(shares / 100) + market.rate * maturity) / deviation + deviation / 2
+    debt = 100 * math.exp(-(market.rate + market.credit) * maturity)
+    return shares * ndtr(d1) + debt * ndtr(deviation - d1)
+
+
+def one_touch(maturity):
+    return Bond(maturity, 1.0, calls=(Call(0.0, maturity, 100.0, trigger=1.3),))
+
+
+def one_touch_price(maturity, market):
+    """The shares, except on paths that never touch 130 and end under 100: those are repaid."""
+    variance = market.volatility**2 * maturity
+    mean, barrier = market.rate * maturity - variance / 2, math.log(130 / market.spot)
+
+    def swapped(x):
+        free = math.exp(-((x - mean) ** 2) / (2 * variance)) / math.sqrt(2 * math.pi * variance)
+        untouched = 1 - math.exp(-2 * barrier * (barrier - x) / variance)
+        gain = 100 * math.exp(-market.credit * maturity) - market.spot * math.exp(x)
+        return free * untouched * gain
+
+    low, high = mean - 12 * math.sqrt(variance), math.log(100 / market.spot)
+    gain = quad(swapped, low, high, epsabs=1e-12, epsrel=1e-12)[0]
+    return market.spot + math.exp(-market.rate * maturity) * gain

@@ -1,0 +1,51 @@
+"""The assembled operators, applied to functions whose derivatives are known."""
+
+import numpy as np
+import pytest
+
+from solver.fem.assembly import assemble
+from solver.fem.elements import LUMPED_P1, LUMPED_P2, P2
+from solver.fem.mesh import FittedMesh, UniformMesh
+from solver.kernels.grid import FLOATS_PER_NODE
+
+
+def unpack(table):
+    nodes = len(table) // FLOATS_PER_NODE
+    return table[2 * nodes : 3 * nodes], table[5 * nodes :].reshape(3, nodes, 5)
+
+
+def times(bands, values):
+    """On the inner nodes."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, 2), 5)
+    return (bands * windows).sum(axis=1)[1:-1]
+
+
+def test_the_fitted_mesh_holds_a_bond_and_a_share_exactly():
+    parity, (mass, diffusion, drift) = unpack(assemble(FittedMesh(0.2, 0.4, -8, 8), LUMPED_P2))
+
+    assert times(mass, parity) == pytest.approx(parity[1:-1])
+    assert times(drift, 3 + parity) == pytest.approx(parity[1:-1])
+    assert times(diffusion, 3 + parity) == pytest.approx(0.0, abs=1e-9)
+
+
+def test_lumped_linear_elements_are_central_differences():
+    _, (mass, diffusion, drift) = unpack(assemble(UniformMesh(0.0, 1.0, 10), LUMPED_P1))
+
+    assert mass[10] == pytest.approx([0, 0, 1, 0, 0])
+    assert drift[10] == pytest.approx([-5, 0, 0, 0, 5])
+    assert diffusion[10] + drift[10] / 2 == pytest.approx([50, 0, -100, 0, 50])
+
+
+def test_an_assembly_is_shared_and_read_only():
+    table = assemble(UniformMesh(-6.0, 2.0, 64), P2)
+
+    assert assemble(UniformMesh(-6.0, 2.0, 64), P2) is table
+    with pytest.raises(ValueError, match="read-only"):
+        table[0] = 1.0
+
+
+def test_the_cache_is_bounded():
+    first = assemble(UniformMesh(-6.0, 2.0, 3000), P2)
+    for elements in range(3001, 3010):
+        assemble(UniformMesh(-6.0, 2.0, elements), P2)
+    assert assemble(UniformMesh(-6.0, 2.0, 3000), P2) is not first

@@ -1,0 +1,42 @@
+"""Whole solves down every path of the kernels. `make test-bounds` checks each index they use."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.random_bonds import random_bonds
+from solver import Call, Numerics, greeks, price, surface
+from tests.solver.bonds import BENCHMARK, MARKET
+
+DRAWN = list(random_bonds(80, seed=11))
+
+
+@pytest.mark.parametrize(("bond", "market", "model"), DRAWN, ids=range(len(DRAWN)))
+def test_the_base_lane_is_the_plain_solve_to_the_last_bit(bond, market, model):
+    assert greeks(bond, market, model).base == price(bond, market, model)
+
+
+@pytest.mark.parametrize("elements", [4, 5, 9, 33])
+@pytest.mark.parametrize("mesh", ["fitted", "uniform"])
+@pytest.mark.parametrize("method", ["p2", "p1", "fd"])
+def test_the_coarsest_grids_give_a_number_that_is_right_or_flagged(method, mesh, elements):
+    for drawn in DRAWN[:25]:
+        result = price(*drawn, Numerics(method, mesh, elements=elements))
+        flagged = "coarse_numerics" in [warning.code for warning in result.warnings]
+        assert flagged or result.price == pytest.approx(price(*drawn).price, abs=0.005)
+
+
+def test_a_surface_starts_from_the_price():
+    for bond, market, model in DRAWN[:15]:
+        result = surface(bond, market, model, spots=[market.spot])
+        assert result.price[0][0] == pytest.approx(price(bond, market, model).price, abs=0.005)
+
+
+def test_daily_call_dates_lie_between_weekly_ones_and_a_window():
+    def called_every(days):
+        dates = np.arange(2.0, 5.0, days / 365).tolist()
+        bond = replace(BENCHMARK, calls=tuple(Call(date, date, 110.0) for date in dates))
+        return price(bond, replace(MARKET, credit=0.0)).price
+
+    assert 125.9529 < called_every(1) < called_every(7)
