@@ -44,7 +44,7 @@ class Drop(NamedTuple):
 
 
 def rights_of(bond: Bond, last_coupon: float) -> list[Right]:
-    """The buyer's and the issuer's rights, within the bond's life, each winning over those before."""
+    """Both parties' rights within the bond's life, each winning over those before it."""
     return [
         right._replace(start=max(right.start, 0.0), end=min(right.end, bond.maturity))
         for right in _all_rights(bond, last_coupon)

@@ -1,4 +1,4 @@
-"""The market as the kernels read it: a row of forward rates and volatility between each two pillars."""
+"""The market as the kernels read it: forward rates and volatility between each two pillars."""
 
 import math
 from bisect import bisect_left

@@ -10,20 +10,28 @@ from solver.fem.mesh import FittedMesh
 from solver.kernels.grid import MARGIN, reach
 from solver.kernels.schedule import plan_steps
 
-DEVIATIONS = 4.25
-SPACING = 0.15
-SPACING_FREE = 0.10
-PER_DEVIATION = 0.38
-CORE_SPREAD = 0.55
-CORE_LAYER = 3.0
-CORE_CALL = 0.7
-CORE_HARD = 0.25
-CORE_MOST = 0.55
-PER_KINK = 14.0
-PER_SPREAD = 29.0
-GRADING = 3.6
-PER_RATE = 36.0
-PER_DRIFT = 5.0
+DEVIATIONS = 4.25  # of log parity, that the domain covers either way
+
+# An element's width over its distance from the anchor, far from the core.
+_SPACING = 0.15
+_SPACING_WITH_FREE_BOUNDARY = 0.10
+_WIDTH_PER_DEVIATION = 0.38  # the most, wherever the spot's forward meets the next kink
+
+# The core, in which elements are equal, is the narrowest of these, in log parity.
+_WIDEST_CORE = 0.55
+_CORE_PER_DEVIATION = 0.55  # at maturity
+_CORE_PER_LAYER = 3.0  # the distance over which drift and discounting beat diffusion
+_CORE_PER_VOLATILITY_SOFT_CALL = 0.7
+_CORE_PER_VOLATILITY_HARD_CALL = 0.25  # the call for cash before each coupon is narrow
+
+# Steps: see `plan_steps`.
+_STEPS_TO_KINK = 14.0
+_STEPS_PER_SPREAD = 29.0
+_GRADING = 3.6
+_STEPS_PER_E_FOLD = 36.0  # of discounting or growth
+_STEPS_PER_DEVIATION_OF_DRIFT = 5.0
+
+_SIZES_PER_OCTAVE = 16  # cores and spacings are rounded, so that nearby markets share an assembly
 
 
 class Meshes(NamedTuple):
@@ -39,16 +47,7 @@ class Meshes(NamedTuple):
 
 def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> Meshes:
     scales, timeline, maturity = case.scales, case.timeline, case.bond.maturity
-    volatility = scales.least_volatility
-    drift = max(-scales.falling, scales.rising)
-    variance = volatility * volatility
-    layer = variance / (drift + math.sqrt(drift * drift + 2.0 * variance * scales.discount) + 1e-12)
-    spread = volatility * math.sqrt(maturity)
-    core = min(CORE_SPREAD * spread, CORE_LAYER * layer, CORE_MOST)
-    if timeline.has_call:
-        core = min(core, (CORE_HARD if timeline.has_hard_call else CORE_CALL) * volatility)
-    core = 2.0 ** (round(16.0 * math.log2(core)) / 16.0)
-
+    volatility, core = scales.least_volatility, _core(case)
     lowest_anchor, highest_anchor = timeline.anchors
     highest_anchor += timeline.lift * scales.most_forward_volatility
 
@@ -59,7 +58,7 @@ def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> M
         return math.hypot(core, max(above, below))
 
     def needed(time: float) -> float:
-        return PER_DEVIATION * volatility * math.sqrt(time) / stretch(time)
+        return _WIDTH_PER_DEVIATION * volatility * math.sqrt(time) / stretch(time)
 
     def extent(time: float) -> tuple[float, float, float, float]:
         low, high = reach(
@@ -77,7 +76,8 @@ def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> M
             math.asinh((high - lowest_anchor) / core),
         )
 
-    spacing = min(SPACING_FREE if timeline.has_free_boundary else SPACING, needed(maturity))
+    widest = _SPACING_WITH_FREE_BOUNDARY if timeline.has_free_boundary else _SPACING
+    spacing = min(widest, needed(maturity))
     low, high, first, last = extent(maturity)
     if elements is not None:
         fineness = spacing * elements / (last - first)
@@ -92,9 +92,26 @@ def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> M
     return Meshes(far, near, near_until, math.ceil(count), low, high)
 
 
+def _core(case: Case) -> float:
+    scales, timeline, volatility = case.scales, case.timeline, case.scales.least_volatility
+    drift, variance = max(-scales.falling, scales.rising), volatility * volatility
+    layer = variance / (drift + math.sqrt(drift * drift + 2.0 * variance * scales.discount) + 1e-12)
+    deviation = volatility * math.sqrt(case.bond.maturity)
+    core = min(_WIDEST_CORE, _CORE_PER_DEVIATION * deviation, _CORE_PER_LAYER * layer)
+    if timeline.has_hard_call:
+        core = min(core, _CORE_PER_VOLATILITY_HARD_CALL * volatility)
+    elif timeline.has_call:
+        core = min(core, _CORE_PER_VOLATILITY_SOFT_CALL * volatility)
+    return _rounded(core)
+
+
+def _rounded(size: float) -> float:
+    return math.exp2(round(_SIZES_PER_OCTAVE * math.log2(size)) / _SIZES_PER_OCTAVE)
+
+
 def _mesh(core: float, spacing: float, first: float, last: float) -> FittedMesh:
-    """Rounded, so that nearby markets share one assembly."""
-    spacing = 2.0 ** (round(16.0 * math.log2(spacing)) / 16.0)
+    """Its ends are whole blocks from the anchor, again so that it is shared."""
+    spacing = _rounded(spacing)
     block = 8 << (int((last - first) / spacing) >> 7).bit_length()
     lowest = math.floor((first / spacing - MARGIN) / block) * block
     return FittedMesh(core, spacing, lowest, math.ceil((last / spacing + MARGIN) / block) * block)
@@ -104,15 +121,15 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
     scales, maturity = case.scales, case.bond.maturity
     drift = max(-scales.falling, scales.rising)
     least = max(
-        PER_RATE * max(scales.discount, scales.growth),
-        PER_DRIFT * drift / (scales.least_volatility * math.sqrt(maturity)),
+        _STEPS_PER_E_FOLD * max(scales.discount, scales.growth),
+        _STEPS_PER_DEVIATION_OF_DRIFT * drift / (scales.least_volatility * math.sqrt(maturity)),
     )
     return plan_steps(
         case.timeline.periods,
         least * fineness,
-        PER_KINK * fineness,
-        PER_SPREAD * math.sqrt(scales.most_volatility) * fineness,
-        GRADING * fineness,
+        _STEPS_TO_KINK * fineness,
+        _STEPS_PER_SPREAD * math.sqrt(scales.most_volatility) * fineness,
+        _GRADING * fineness,
         total,
         most,
     )

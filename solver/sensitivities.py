@@ -1,6 +1,7 @@
 """The Greeks. Each market input is bumped in a lane of its own, and all go through one solve."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -118,7 +119,7 @@ def _carry(case: Case, shift: Floats) -> float:
     """The shift's effect on the rate that carries the price to settlement."""
     if case.bond.settlement <= 0.0:
         return 0.0
-    rows = shift.reshape(-1, MARKET_FIELDS).tolist()
+    rows: Any = shift.reshape(-1, MARKET_FIELDS).tolist()
     return case.forwards._replace(rows=rows).integral(RATE, case.bond.settlement)
 
 

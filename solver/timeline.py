@@ -44,7 +44,7 @@ class Cuts(NamedTuple):
 class Timeline:
     """`arrays` are `roll_back`'s from `contract` to `make_whole`; the rest serves the planning."""
 
-    arrays: tuple[Any, ...]
+    arrays: tuple[Any, Any, Any, Any, Any, Any]
     periods: Any
     rights: list[Right]
     interest: Interest

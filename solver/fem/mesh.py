@@ -24,7 +24,8 @@ class FittedMesh:
         return self.last - self.first
 
     def vertices(self) -> Floats:
-        return self.core * np.sinh(self.spacing * np.arange(self.first, self.last + 1))
+        indices = np.arange(self.first, self.last + 1, dtype=np.float64)
+        return self.core * np.sinh(self.spacing * indices)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,12 +4,14 @@ Unlike a NumPy array it can hold `Lanes`, and it has no reference count, strides
 indices to pay for. The array must outlive it. With NUMBA_BOUNDSCHECK=1 every access is checked.
 """
 
+# Numba's extension API is untyped.
+# mypy: allow-untyped-calls, allow-untyped-decorators
+
 import operator
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from numba.core import cgutils, types
-from numba.core.typing import signature
-from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from solver.kernels.compiling import CHECKS_BOUNDS
@@ -26,14 +28,14 @@ class Column(Protocol[Item]):
     def __setitem__(self, index: int, value: Item) -> None: ...
 
 
-class _ColumnType(types.Type):  # type: ignore[misc]
+class _ColumnType(types.Type):
     def __init__(self, item: Any) -> None:
         self.item = item
         super().__init__(name=f"Column({item})")
 
 
 @register_model(_ColumnType)
-class _ColumnModel(models.StructModel):  # type: ignore[misc]
+class _ColumnModel(models.StructModel):
     def __init__(self, manager: Any, column_type: Any) -> None:
         members = [("data", types.CPointer(column_type.item))]
         super().__init__(manager, column_type, members + CHECKS_BOUNDS * [("size", types.intp)])
@@ -53,7 +55,7 @@ def _address(context: Any, builder: Any, column_type: Any, value: Any, index: An
 
 
 @infer_global(operator.getitem)
-class _GetTyping(AbstractTemplate):  # type: ignore[misc]
+class _GetTyping(AbstractTemplate):
     def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
         column, index = arguments
         if isinstance(column, _ColumnType) and isinstance(index, types.Integer):
@@ -62,7 +64,7 @@ class _GetTyping(AbstractTemplate):  # type: ignore[misc]
 
 
 @infer_global(operator.setitem)
-class _SetTyping(AbstractTemplate):  # type: ignore[misc]
+class _SetTyping(AbstractTemplate):
     def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
         column, index, _value = arguments
         if isinstance(column, _ColumnType) and isinstance(index, types.Integer):

@@ -5,6 +5,9 @@ lanes therefore share one mesh, one set of steps and one exercise policy, and th
 are derivatives with no grid noise in them.
 """
 
+# Numba's extension API is untyped.
+# mypy: allow-untyped-calls, allow-untyped-decorators
+
 import math
 import operator
 from collections.abc import Callable
@@ -12,8 +15,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.typing import signature
-from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
 WIDTH = 8
@@ -27,7 +29,7 @@ _INDEX = ir.IntType(32)
 Emitter = Callable[..., Any]
 
 
-class Lanes(types.Type):  # type: ignore[misc]
+class Lanes(types.Type):
     """A variable that holds a float on one path and lanes on another holds lanes."""
 
     def __init__(self) -> None:
@@ -41,7 +43,7 @@ LANES = Lanes()
 
 
 @register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes_type: Any) -> None:
         super().__init__(manager, lanes_type, _VECTOR)
 
@@ -64,7 +66,7 @@ def _widen(context: Any, builder: Any, source: Any, _target: Any, value: Any) ->
 def _define(function: Any, arity: int, emit: Emitter, result: Any = LANES) -> None:
     """Teach Numba `function` on lanes; any plain number among its arguments is broadcast."""
 
-    class Typing(AbstractTemplate):  # type: ignore[misc]
+    class Typing(AbstractTemplate):
         def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
             numeric = all(isinstance(a, Lanes | types.Number) for a in arguments)
             if numeric and LANES in arguments and len(arguments) == arity:

@@ -133,7 +133,7 @@ def _fill_redemption(work: Work, grid: Grid, contract: Record, anchor: Number) -
 def _cross_moment(
     out: Column[Number], work: Work, count: int, terms: Terms, moment: Record, span: Record
 ) -> tuple[Column[Number], int]:
-    """Backwards: the moment's rights, its coupon, its dividend, then the rights open just before."""
+    """Backwards: the moment's rights, its coupon, its dividend, then the rights open before it."""
     pieces, spare = work.pieces, work.spare_pieces
     for period, applies in ((moment, moment.opens), (span, moment.kinked)):
         rates = rates_in(terms, period)
@@ -202,11 +202,12 @@ def _with_puts(bond_floor: Number, terms: Terms, period: Record, time: float) ->
 @inlined
 def _discounted(bond_floor: Number, terms: Terms, span: Record, rates: Rates) -> Number:
     """Back over a span, with what default would recover in it."""
-    length = span.end - span.start
+    length: float = span.end - span.start
     decay = length * rates.cash_discount
     factor = math.exp(-decay)
     mean_factor = (1.0 - factor) / decay if abs(decay) > 1e-5 else 1.0 - 0.5 * decay
-    return bond_floor * factor + 100.0 * terms.setup.recovery * rates.hazard * length * mean_factor
+    recovered = 100.0 * terms.setup.recovery * rates.hazard * length
+    return bond_floor * factor + recovered * mean_factor
 
 
 @kernel

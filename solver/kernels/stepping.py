@@ -60,19 +60,19 @@ def take_step(
     for stage in range(2 if two_stages else 1):
         time, anchor = step.early, step.early_anchor
         if not two_stages:
-            _discount(work.start, work.now, window, rates, length)
+            discount(work.start, work.now, window, rates, length)
             add_sources(
                 work.now, grid, window, terms, span, rates, step.late_anchor, explicit * length
             )
-            _discount(work.known, work.now, window, rates, length)
+            discount(work.known, work.now, window, rates, length)
         elif stage == 0:
             time = step.late - GAMMA * length
             anchor = anchor_at(terms, span, rates, time, anchor)[0]
-            _discount(work.start, work.now, window, rates, GAMMA * length)
+            discount(work.start, work.now, window, rates, GAMMA * length)
             _extrapolate(work.known, work.start, work.start, window)
         else:
             _extrapolate(work.known, work.start, work.now, window)
-            _discount(work.known, work.known, window, rates, (1.0 - GAMMA) * length)
+            discount(work.known, work.known, window, rates, (1.0 - GAMMA) * length)
         add_sources(work.known, grid, window, terms, span, rates, anchor, implicit * length)
         fill_obstacles(work, grid, window, terms, span, rates, time, anchor)
 
@@ -97,7 +97,7 @@ def take_step(
 
 @inlined
 def _stage(index: int, time: float, length: float) -> Stage:
-    """The first stage's forces count over the first 1 − γ of the step, the second's over the rest."""
+    """The first stage's forces count over 1 − γ of the step, and the second's over the rest."""
     if index == 0:
         return Stage(time, GAMMA * length, (1.0 - GAMMA) / GAMMA, 0.0)
     return Stage(time, GAMMA * length, 1.0, (2.0 * GAMMA - 1.0) * length)
@@ -125,7 +125,7 @@ def _scaled(operator: Operator, weight: float) -> Operator:
 
 
 @inlined
-def _discount(target: Pair, source: Pair, window: Window, rates: Rates, length: float) -> None:
+def discount(target: Pair, source: Pair, window: Window, rates: Rates, length: float) -> None:
     """U − V and V, each at its own rate."""
     equity, cash = (
         math.exp(-length * rates.equity_discount),
@@ -138,7 +138,7 @@ def _discount(target: Pair, source: Pair, window: Window, rates: Rates, length: 
 
 @inlined
 def _extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None:
-    """Carry on at the first stage's rate of change, as far as the second stage takes it as known."""
+    """Carry on at the first stage's rate of change, as far as the second takes it as known."""
     reach = (1.0 - GAMMA) / GAMMA
     for node in range(2 * window.first, 2 * window.last + 1):
         known.value[node] = start.value[node] + reach * (staged.value[node] - start.value[node])
