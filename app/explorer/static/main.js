@@ -10,6 +10,7 @@ import { showSurface } from "./surface.js";
 
 const TYPING_PAUSE_MS = 250;
 const PLOTTED_SPOTS = 141;
+const PLOTTED_TIMES = 101;
 
 let form;
 let timer;
@@ -56,14 +57,28 @@ async function plot(request, greeks, signal) {
   const conversionPrice = (100 * spot) / greeks.parity;
   const low = 0.25 * Math.min(spot, conversionPrice);
   const high = Math.max(1.3 * spot, 2 * conversionPrice);
-  const step = (high - low) / (PLOTTED_SPOTS - 1);
-  const spots = Array.from({ length: PLOTTED_SPOTS }, (_, index) => low + index * step);
-  const surface = await post("surface", { ...request, spots }, signal);
+  const spots = evenly(low, high, PLOTTED_SPOTS);
+  // Only the service knows the bond's life in years, so its own times are asked for first.
+  const outline = await post("surface", { ...request, spots: [spot] }, signal);
+  // Each time costs a step, which a request that fixes its steps may not have.
+  const times = request.numerics?.steps ? outline.times : refined(outline.times);
+  const surface = await post("surface", { ...request, spots, times }, signal);
   showPlotProblem(null);
   showProfiles(surface, greeks, spot);
   showUnderstood(surface, greeks);
   redrawSurface = () => showSurface(surface, byId("measures").querySelector(":checked").value, spot);
   redrawSurface();
+}
+
+function evenly(low, high, count) {
+  return Array.from({ length: count }, (_, index) => low + (index * (high - low)) / (count - 1));
+}
+
+/** `times`, with enough between them to show a boundary rise and fall with accrued interest. */
+function refined(times) {
+  const even = evenly(0, times.at(-1), PLOTTED_TIMES);
+  const apart = even.filter((added) => times.every((time) => Math.abs(time - added) > even[1] / 2));
+  return [...times, ...apart].sort((a, b) => a - b);
 }
 
 function showProblem(problem) {

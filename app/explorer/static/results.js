@@ -28,7 +28,7 @@ export function showGreeks(result) {
     greek("delta", "Delta", "shares per bond"),
     tile("parity_delta", "Parity delta", `${format(100 * result.parity_delta, 2)}%`, "of the ratio"),
     greek("gamma", "Gamma", "per unit of spot"),
-    greek("vega", "Vega", "points per vol point"),
+    greek("vega", "Vega", "points per 1% vol"),
     greek("theta", "Theta", "points per day"),
     greek("rho", "Rho", "points per bp"),
     greek("credit01", "Credit01", "points per bp"),
