@@ -8,7 +8,7 @@ import numpy as np
 from solver.case import Case
 from solver.discretisation import Discretisation
 from solver.errors import PricingError
-from solver.fem.assembly import assemble
+from solver.fem.assembly import MeshOverflowError, assemble
 from solver.fem.elements import Floats
 from solver.kernels.lanes import WIDTH
 from solver.kernels.records import READING_FIELDS, SETUP, STATISTICS, VALUE
@@ -69,13 +69,13 @@ def solve(
     size = STATISTICS + len(parities) + READING_FIELDS * parities.size
     numbers = numbers_needed(elements, timeline.breaks)
     results = np.empty(size if scenarios is None else (size, WIDTH))
-    far = assemble(grid.far, grid.element)
+    far, near = _assemblies(case, grid)
     finished = roll_back(
         results,
         parities,
         grid.times,
         far,
-        far if grid.near is grid.far else assemble(grid.near, grid.element),
+        near,
         case.forwards.table() if scenarios is None else scenarios,
         np.array([setup], SETUP),
         *timeline.arrays,
@@ -88,6 +88,18 @@ def solve(
             "numerics", "the solve broke down; use more elements and steps, or the default numerics"
         )
     return Solution(grid, base, None if scenarios is None else results)
+
+
+def _assemblies(case: Case, grid: Discretisation) -> tuple[Floats, Floats]:
+    try:
+        far = assemble(grid.far, grid.element)
+        return far, far if grid.near is grid.far else assemble(grid.near, grid.element)
+    except MeshOverflowError:
+        if case.numerics.elements is not None:
+            raise PricingError("numerics.elements", "too few for this bond; ask for more") from None
+        raise PricingError(
+            "market", "the share drifts too far by maturity to be priced; check the rates' units"
+        ) from None
 
 
 def _aligned_lanes(count: int) -> Floats:

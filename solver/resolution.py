@@ -114,7 +114,9 @@ def _mesh(core: float, spacing: float, first: float, last: float) -> FittedMesh:
     spacing = _rounded(spacing)
     block = 8 << (int((last - first) / spacing) >> 7).bit_length()
     lowest = math.floor((first / spacing - MARGIN) / block) * block
-    return FittedMesh(core, spacing, lowest, math.ceil((last / spacing + MARGIN) / block) * block)
+    highest = math.ceil((last / spacing + MARGIN) / block) * block
+    outermost = core * spacing * math.cosh(max(-first, last))
+    return FittedMesh(core, spacing, lowest, highest, 1 << int(outermost).bit_length())
 
 
 def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:

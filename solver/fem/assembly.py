@@ -19,6 +19,12 @@ _LARGE_MESHES_KEPT = 4
 _MEDIUM_MESH = 2048
 _MEDIUM_MESHES_KEPT = 32
 
+_FARTHEST = 400.0  # in log parity; the kernels' loops need finite geometry to end
+
+
+class MeshOverflowError(ValueError):
+    """The mesh reaches share prices that a float cannot hold."""
+
 
 def assemble(mesh: Mesh, element: Element) -> Floats:
     """The nodes' geometry and the bands of M, D and C, read-only, as `grid.open_grid` reads them.
@@ -32,7 +38,10 @@ def assemble(mesh: Mesh, element: Element) -> Floats:
 
 def _assemble(mesh: Mesh, element: Element) -> Floats:
     fitted = isinstance(mesh, FittedMesh)
-    vertices = np.exp(0.5 * mesh.vertices()) if fitted else mesh.vertices()
+    logs = mesh.vertices()
+    if not np.abs(logs).max() < _FARTHEST:
+        raise MeshOverflowError
+    vertices = np.exp(0.5 * logs) if fitted else logs
     widths = np.diff(vertices)[:, None]
     points = vertices[:-1, None] + widths * element.points
     weights = widths * element.weights

@@ -206,7 +206,7 @@ def _discounted(bond_floor: Number, terms: Terms, span: Record, rates: Rates) ->
     decay = length * rates.cash_discount
     factor = math.exp(-decay)
     mean_factor = (1.0 - factor) / decay if abs(decay) > 1e-5 else 1.0 - 0.5 * decay
-    recovered = 100.0 * terms.setup.recovery * rates.hazard * length
+    recovered: Number = 100.0 * terms.setup.recovery * rates.hazard * length
     return bond_floor * factor + recovered * mean_factor
 
 
