@@ -92,7 +92,7 @@ def row(*cells: object) -> None:
 
 
 def worst(values: np.ndarray) -> str:
-    return f"{max(values, key=abs):+.3f}"
+    return f"{max(values, key=abs):+z.3f}"
 
 
 def under_the_trigger(paths: int) -> None:
@@ -120,8 +120,12 @@ def hard_cases(paths: int) -> None:
     families = {
         "a 2.5% coupon is due in 15 to 60 days": due,
         "an 8% coupon is due in 15 to 60 days": [case._replace(coupon=0.08) for case in due],
-        "the call ends in 25 to 90 days": [bond._replace(last_day=d) for d in (25, 30, 45, 60, 90)],
-        "the call ends in 126 or 252 days": [bond._replace(last_day=d) for d in (126, 252)],
+        "the call ends in 25 to 45 days": [bond._replace(last_day=d) for d in (25, 30, 45)],
+        "the call ends in 60 to 252 days": [bond._replace(last_day=d) for d in (60, 90, 126, 252)],
+        "the bond matures in 25 to 90 days": [bond._replace(maturity_day=d) for d in (25, 45, 90)],
+        "the call is open for 1 or 30 days, half a year ahead": [
+            bond._replace(first_day=130, last_day=d) for d in (130, 159)
+        ],
     }
     row("case", "35%", "70%")
     for name, family in families.items():
@@ -158,7 +162,7 @@ def other_clauses() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--paths", type=int, default=400_000, help="for each Monte Carlo price")
+    parser.add_argument("--paths", type=int, default=100_000, help="for each Monte Carlo price")
     paths = parser.parse_args().paths
     for table in (under_the_trigger, near_the_trigger, hard_cases):
         table(paths)

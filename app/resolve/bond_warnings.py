@@ -9,6 +9,7 @@ from app.resolve.conventions import Conventions
 from app.resolve.market_warnings import unusual_rate
 from app.schemas import bond as schema
 from solver.results import Notice
+from solver.soft_call import earliest_call
 from solver.terms import Bond, Call, Put
 
 # Coupons of 0.25% and 0.5% are common, and of 25% and 50% are not.
@@ -16,12 +17,14 @@ _UNUSUAL_COUPON = 0.2
 _HIGHEST_USUAL_TRIGGER = 3
 # Preferred shares have a face of 25 or 50, and their documents give prices in currency.
 _SMALL_FACE = 50
+_QUARTER, _MONTH = 1 / 4, 1 / 12
 
 
 def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
     yield from _holidays(conventions)
     yield from _settlement(bond, conventions)
     yield from _make_whole(bond, conventions)
+    yield from _counted_call_ending(bond)
     yield from _unused_fields(conventions.terms)
     yield from _unusual_rates(conventions)
     yield from _unusual_prices(bond)
@@ -80,6 +83,18 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
             f"The make-whole table runs from {conventions.label(first)} to "
             f"{conventions.label(last)}, but the bond can be called outside those dates; the "
             "nearest row is used there. If no shares are due then, add a row of zeros.",
+        )
+
+
+def _counted_call_ending(bond: Bond) -> Iterator[Notice]:
+    last = max(bond.calls, key=lambda call: call.end, default=None)
+    if last is None or last.trigger_days is None:
+        return
+    if earliest_call(last.trigger_days[0]) <= last.end < min(_QUARTER, bond.maturity - _MONTH):
+        yield Notice(
+            "counted_call_ending",
+            "The last call counts days at a trigger and ends within three months, while the bond "
+            "lives on. Near the trigger the price is then good only to about 0.25 points.",
         )
 
 

@@ -6,6 +6,7 @@ from tests.support.requests import (
     BOEING,
     DATED,
     GREEN_PLAINS,
+    HUISHENG,
     VONOVIA,
     curve,
     dividends,
@@ -43,6 +44,12 @@ ONE_TOUCH_MAKE_WHOLE = edit(GREEN_PLAINS, {"bond.calls.0.trigger_days": ABSENT})
             "make_whole_short",
             "2026-09-15",
         ),
+        (
+            HUISHENG,
+            {"bond.calls.0.end": "2022-07-15", "market.valuation_date": "2022-06-01"},
+            "counted_call_ending",
+            "three months",
+        ),
         (GREEN_PLAINS, {}, "make_whole_day_count", "points"),
         (BENCHMARK, {"bond.calls.0.trigger": 13}, "unusual_trigger", "share price of 1300"),
         (BOEING, {"bond.puts": [{"price": 50}]}, "unusual_exercise_price", "face value"),
@@ -67,3 +74,7 @@ def test_a_yield_beside_past_dividends_is_no_double_count():
 
 def test_a_calendar_whose_holidays_reach_maturity_is_not_doubted():
     assert resolved(DATED, {"bond.calendar": "SouthKorea"}).warnings == []
+
+
+def test_a_counted_call_that_ends_with_the_bond_is_not_doubted():
+    assert resolved(HUISHENG, {"market.valuation_date": "2027-10-15"}).warnings == []
