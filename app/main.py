@@ -41,7 +41,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             yield
             warm_up.cancel()
 
-    app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        # `Observation` does this job. Left on, it looks for an exporter on every request.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
     app.state.lifecycle = lifecycle
     app.openapi = openapi.document  # type: ignore[method-assign]
     app.exception_handler(Problem)(_refuse)

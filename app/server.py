@@ -1,14 +1,18 @@
 """Runs the service under uvicorn."""
 
+import asyncio
+import gc
 import math
 import signal
 import sys
+from contextlib import suppress
 from types import FrameType
 
 import uvicorn
 
 from app import logs
 from app.main import create_app
+from app.problems import Problem
 from app.settings import Settings
 
 # Above the 60 s of common proxies, so that they never reuse a connection as it is being closed.
@@ -42,6 +46,17 @@ class _DrainingServer(uvicorn.Server):
             timeout_graceful_shutdown=math.ceil(settings.timeout_seconds) + 1,
         )
         super().__init__(config)
+
+    async def main_loop(self) -> None:
+        freezing = asyncio.create_task(self._freeze_when_warm())
+        await super().main_loop()
+        freezing.cancel()
+
+    async def _freeze_when_warm(self) -> None:
+        """Numba leaves so many objects that each full collection would stall every request."""
+        with suppress(Problem):
+            await self._lifecycle.kernels()
+        gc.freeze()
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Unlike uvicorn's, this does not raise the signal again: a drained exit has status 0."""
