@@ -10,7 +10,7 @@ from solver.errors import PricingError
 from solver.fem.elements import LUMPED_P1, LUMPED_P2, P1, P2, Element, Floats
 from solver.fem.mesh import Mesh, UniformMesh
 from solver.kernels.schedule import plan_steps
-from solver.resolution import fitted_meshes, graded_steps
+from solver.resolution import deviations_for, fitted_meshes, graded_steps
 
 MAX_ELEMENTS = 20_000
 MAX_STEPS = 200_000
@@ -45,10 +45,15 @@ class Discretisation(NamedTuple):
     elements: int
     domain: tuple[float, float]  # in ln(S / spot)
     times: Floats
+    deviations: float  # of log parity, that the domain covers either way
+
+    @property
+    def work(self) -> int:
+        return self.elements * len(self.times)
 
 
-def discretise(case: Case, fineness: float = 1.0) -> Discretisation:
-    """`fineness` multiplies the elements and the steps, whether given or chosen."""
+def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> Discretisation:
+    """`fineness` multiplies the elements, given or chosen, and the steps unless `pace` does."""
     numerics, spot = case.numerics, math.log(case.parity)
     element = _ELEMENTS.get((numerics.method, numerics.mesh))
     if element is None:
@@ -57,13 +62,14 @@ def discretise(case: Case, fineness: float = 1.0) -> Discretisation:
     if given is not None and given < 4:
         raise PricingError("numerics.elements", "must be at least 4")
 
+    deviations = deviations_for(case, fineness)
     far: Mesh
     near: Mesh
     if numerics.mesh == "fitted":
         if numerics.domain is not None:
             raise PricingError("numerics.domain", 'applies only with mesh "uniform"')
         chosen = fineness if element.degree == 2 else fineness * _LINEAR_FINENESS
-        far, near, near_until, elements, low, high = fitted_meshes(case, chosen, given)
+        far, near, near_until, elements, low, high = fitted_meshes(case, chosen, deviations, given)
         domain = low - spot, high - spot
     else:
         domain, near_until = numerics.domain or PAPER_DOMAIN, -1.0
@@ -75,11 +81,13 @@ def discretise(case: Case, fineness: float = 1.0) -> Discretisation:
     if elements > MAX_ELEMENTS:
         raise _too_large(case, "elements", f"{elements:,} elements; the limit is {MAX_ELEMENTS:,}")
     most = min(MAX_STEPS, int(MAX_WORK / (elements * case.timeline.work_per_node)))
-    times = _times(case, fineness, most)
+    times = _times(case, pace or fineness, most)
     if len(times) == 0:
         need = f"more than {most:,} steps, the limit with {elements:,} elements"
         raise _too_large(case, "steps", need)
-    grid = Discretisation(element, far, near, near_until, given or elements, domain, times)
+    grid = Discretisation(
+        element, far, near, near_until, given or elements, domain, times, deviations
+    )
     if numerics.theta is not None and numerics.theta < 0.5:
         _check_stability(case, grid, numerics.theta)
     return grid

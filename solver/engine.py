@@ -14,7 +14,6 @@ from solver.kernels.lanes import WIDTH
 from solver.kernels.records import READING_FIELDS, SETUP, STATISTICS, VALUE
 from solver.kernels.rollback import roll_back
 from solver.kernels.workspace import numbers_needed
-from solver.resolution import DEVIATIONS
 from solver.terms import AFV
 
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
@@ -26,7 +25,8 @@ class Solution(NamedTuple):
     grid: Discretisation
     results: Floats
     lanes: Floats | None = None
-    error_estimate: float | None = None
+    error_estimate: float | None = None  # with a tolerance
+    doubt: float = 0.0  # without one, about the error of a price that has not settled
 
     @property
     def value(self) -> float:
@@ -60,7 +60,7 @@ def solve(
         grid.near_until,
         case.lowest,
         case.highest,
-        DEVIATIONS * scales.most_volatility,
+        grid.deviations * scales.most_volatility,
         scales.falling,
         scales.rising,
         timeline.kinks[0],

@@ -5,20 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from solver.case import Case
-from solver.discretisation import WorkLimitError, discretise
 from solver.engine import Solution, solve
+from solver.errors import PricingError
 from solver.interest import INSTANT
-from solver.kernels.records import DEEPEST_CASH_CALL
+from solver.refinement import ACCURACY, DEFAULT_NUMERICS, converged, has_deep_cash_call
 from solver.results import Notice
 from solver.soft_call import earliest_call
-from solver.terms import TF, Call, Curve, Numerics
+from solver.terms import Call, Curve
 
-_DEFAULT = Numerics()
-_ACCURACY = 0.005  # points: what the default numerics promise
-
-# A call for cash within this share of the barrier is the brief, harmless one before a coupon.
-_DEEP_CASH_CALL = 0.9
-_MATERIAL = 0.05
+_MATERIAL = 0.05  # points
+_MEANINGLESS = 0.05  # of the price
 
 
 def notices_for(case: Case, solution: Solution) -> list[Notice]:
@@ -41,9 +37,17 @@ def notices_for(case: Case, solution: Solution) -> list[Notice]:
                     "to convert all the same.",
                 )
             )
-        if isinstance(case.model, TF) and solution.results[DEEPEST_CASH_CALL] < _DEEP_CASH_CALL:
+        if has_deep_cash_call(case, solution):
             notices += _cash_call(case, solution)
-    if case.numerics != _DEFAULT and case.numerics.tolerance is None:
+    if solution.doubt > ACCURACY:
+        notices.append(
+            Notice(
+                "slow_convergence",
+                "Under TF a call for cash settles slowly as the grid is refined, and this price "
+                f'may be off by {solution.doubt:.2g} points. The model "afv" is free of this.',
+            )
+        )
+    if case.numerics != DEFAULT_NUMERICS and case.numerics.tolerance is None:
         notices += _coarse_numerics(case, solution)
     return notices
 
@@ -85,17 +89,21 @@ def _cash_call(case: Case, solution: Solution) -> list[Notice]:
 
 
 def _coarse_numerics(case: Case, solution: Solution) -> list[Notice]:
-    default = case._replace(numerics=_DEFAULT)
+    default = case._replace(numerics=DEFAULT_NUMERICS)
+    used, sizes_alone = solution.grid, replace(case.numerics, elements=None, steps=None)
     try:
-        grid = discretise(default)
-    except WorkLimitError:
-        return [Notice("coarse_numerics", "These numerics are far coarser than this bond needs.")]
-    used = solution.grid
-    only_sizes = replace(case.numerics, elements=None, steps=None) == _DEFAULT
-    if only_sizes and used.elements >= grid.elements and len(used.times) >= len(grid.times):
-        return []
-    gap = solution.value - solve(default, grid, _at_spot(case)).value
-    if abs(gap) <= _ACCURACY:
+        reference = converged(default, _at_spot(case))
+    except PricingError:
+        return [Notice("coarse_numerics", "No default solve could check these numerics.")]
+    needed = reference.grid
+    finer = used.elements >= needed.elements and len(used.times) >= len(needed.times)
+    gap = solution.value - reference.value
+    if abs(gap) > _MEANINGLESS * max(abs(reference.value), 100.0):
+        raise PricingError(
+            "numerics",
+            "this grid is too coarse to give a price; use more elements and steps, or the defaults",
+        )
+    if abs(gap) <= ACCURACY or (finer and sizes_alone == DEFAULT_NUMERICS):
         return []
     message = f"These numerics put the price {gap:+.4g} points from that of the default numerics."
     return [Notice("coarse_numerics", message)]

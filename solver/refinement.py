@@ -1,38 +1,136 @@
-"""Solves a case as finely as it needs: once by rule, or repeatedly until a tolerance is met."""
+"""Solves a case as finely as it needs: once where the rule serves, else until it settles."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
 
 from solver.case import Case
 from solver.discretisation import WorkLimitError, discretise
-from solver.engine import Solution, solve
+from solver.engine import TODAY, Solution, solve
 from solver.errors import PricingError
 from solver.fem.elements import Floats
+from solver.kernels.records import CURVATURE, DEEPEST_CASH_CALL, READING_FIELDS, SLOPE, VALUE
+from solver.terms import AFV, TF, Numerics
 
-_REFINEMENT = 2.0
+DEFAULT_NUMERICS = Numerics()
+ACCURACY = 0.005  # points: what the default numerics promise
+
+_LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-order error
+
+# Two levels agree if they are this close. Gamma's is a share of |gamma| + 0.05 / parity.
+_PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0007, 0.0005, 0.01
+_LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
+_AMPLE_WORK, _MOST_WORK = 1_000_000, 6_000_000  # elements × steps of one level
+
+# A call for cash within this share of the barrier is the brief, harmless one before a coupon.
+_DEEP_CASH_CALL = 0.9
+
+# Outside these bounds the rule has not been measured.
+_VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
+_MOST_KINKS = 64
 
 
-def converged(case: Case, parities: Floats, scenarios: Floats | None = None) -> Solution:
-    tolerance = case.numerics.tolerance
-    if tolerance is None:
-        return solve(case, discretise(case), parities, scenarios)
+def converged(
+    case: Case, parities: Floats, scenarios: Floats | None = None, watched: int = 1
+) -> Solution:
+    """The first `watched` of today's `parities` must settle. Only the result carries lanes."""
+    if case.numerics.tolerance is not None:
+        solution = _to_tolerance(case, parities, watched, case.numerics.tolerance)
+    else:
+        solution = solve(case, discretise(case), parities, scenarios)
+        if case.numerics == DEFAULT_NUMERICS and not _rule_serves(case, solution):
+            solution = _until_settled(case, parities, watched, solution)
+    if scenarios is not None and solution.lanes is None:
+        solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
+    return solution
+
+
+def has_deep_cash_call(case: Case, solution: Solution) -> bool:
+    """V then jumps at a boundary that moves, and the price converges at first order in time."""
+    return isinstance(case.model, TF) and solution.results[DEEPEST_CASH_CALL] < _DEEP_CASH_CALL
+
+
+def _rule_serves(case: Case, solution: Solution) -> bool:
+    """Whether the mesh is fitted to every kink, in a market like those the rule was measured on."""
+    scales, model, timeline = case.scales, case.model, case.timeline
+    return (
+        not (timeline.has_free_boundary or has_deep_cash_call(case, solution))
+        and not (isinstance(model, AFV) and model.recovery > 0.0 and model.stock_drop < 1.0)
+        and _VOLATILITIES[0] <= scales.least_volatility
+        and scales.most_forward_volatility <= _VOLATILITIES[1]
+        and max(scales.discount, scales.growth) <= _MOST_RATE
+        and case.bond.maturity <= _MOST_YEARS
+        and case.parity <= _MOST_PARITY
+        and len(timeline.kinks) <= _MOST_KINKS
+    )
+
+
+def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) -> Solution:
+    """Check against a coarser solve. Once two levels have disagreed, three must agree."""
+    scale = max(1.0, abs(first.value) / _MOST_PARITY)
+    coarser, solution = solve(case, discretise(case, 1.0 / _LEVEL), parities), first
+    finer, change = _levels(case, parities, first), 0.0
+    for level in count():
+        earlier, change = change, _change(coarser, solution, watched) / scale
+        doubt, work = max(change, earlier / 2.0), solution.grid.work
+        if doubt < _PRICE_AGREEMENT and (
+            level >= _LEVELS_FOR_GREEKS or _greeks_agree(case, coarser, solution)
+        ):
+            return solution
+        if work > _AMPLE_WORK and doubt < ACCURACY / 2.0:
+            return solution
+        if work > _MOST_WORK or (following := next(finer, None)) is None:
+            break
+        coarser, solution = solution, following
+    if has_deep_cash_call(case, solution):
+        return solution._replace(doubt=2.0 * doubt * scale)
+    raise PricingError(
+        "numerics.tolerance",
+        f"the price has not settled within the default work, and may be {2 * doubt * scale:.2g} "
+        "off; check the terms' units, or give a tolerance to work towards",
+    )
+
+
+def _to_tolerance(case: Case, parities: Floats, watched: int, tolerance: float) -> Solution:
+    """The estimate is some four times a second-order error, and above a first-order one."""
     if not tolerance > 0.0:
         raise PricingError("numerics.tolerance", "must be above 0")
+    solutions, reached = [solve(case, discretise(case), parities)], ""
+    for solution in _levels(case, parities, solutions[0]):
+        weighted = zip((2.0, 1.5, 0.5), reversed(solutions), strict=False)
+        estimate = max(weight * _change(old, solution, watched) for weight, old in weighted)
+        if len(solutions) > 1 and estimate < tolerance:
+            return solution._replace(error_estimate=estimate)
+        solutions.append(solution)
+        reached = f" at an estimated error of {estimate:.2g}"
+    raise PricingError(
+        "numerics.tolerance", f"the work limit came first{reached}; ask for a larger tolerance"
+    )
 
-    fineness, values = 1.0, [solve(case, discretise(case), parities).value]
-    estimate = None
+
+def _levels(case: Case, parities: Floats, first: Solution) -> Iterator[Solution]:
+    """Ever finer solves, up to the work limit."""
+    solution, fineness, pace = first, 1.0, 1.0
     while True:
-        fineness *= _REFINEMENT
+        fineness *= _LEVEL
+        pace *= _LEVEL**2 if has_deep_cash_call(case, solution) else _LEVEL
         try:
-            solution = solve(case, discretise(case, fineness), parities)
+            solution = solve(case, discretise(case, fineness, pace), parities)
         except WorkLimitError:
-            reached = "" if estimate is None else f" at an estimated error of {estimate:.2g}"
-            raise PricingError(
-                "numerics.tolerance",
-                f"the work limit came first{reached}; ask for a larger tolerance",
-            ) from None
-        values.append(solution.value)
-        if len(values) > 2:
-            estimate = max(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 4.0)
-            if estimate < tolerance:
-                break
-    if scenarios is not None:
-        solution = solve(case, solution.grid, parities, scenarios)
-    return solution._replace(error_estimate=estimate)
+            return
+        yield solution
+
+
+def _change(coarse: Solution, fine: Solution, watched: int) -> float:
+    values = slice(TODAY + VALUE, TODAY + READING_FIELDS * watched, READING_FIELDS)
+    pairs = zip(coarse.results[values].tolist(), fine.results[values].tolist(), strict=True)
+    return float(max(abs(before - after) for before, after in pairs))
+
+
+def _greeks_agree(case: Case, coarse: Solution, fine: Solution) -> bool:
+    before, after = (solution.results[TODAY:][:READING_FIELDS] for solution in (coarse, fine))
+    gamma_scale = abs(after[CURVATURE]) + 0.05 / case.parity
+    return bool(
+        abs(after[SLOPE] - before[SLOPE]) < _DELTA_AGREEMENT
+        and abs(after[CURVATURE] - before[CURVATURE]) < _GAMMA_AGREEMENT * gamma_scale
+    )

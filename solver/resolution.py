@@ -10,7 +10,8 @@ from solver.fem.mesh import FittedMesh
 from solver.kernels.grid import MARGIN, reach
 from solver.kernels.schedule import plan_steps
 
-DEVIATIONS = 4.25  # of log parity, that the domain covers either way
+_DEVIATIONS, _DEVIATIONS_PER_DOUBLING = 4.25, 0.4
+_USUAL_ELEMENTS = 64
 
 # An element's width over its distance from the anchor, far from the core.
 _SPACING = 0.15
@@ -45,7 +46,14 @@ class Meshes(NamedTuple):
     high: float
 
 
-def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> Meshes:
+def deviations_for(case: Case, fineness: float) -> float:
+    """The domain grows with the fineness, so that cutting it off never becomes the main error."""
+    given = case.numerics.elements
+    doublings = math.log2(max(fineness * (given / _USUAL_ELEMENTS if given else 1.0), 1.0))
+    return _DEVIATIONS + _DEVIATIONS_PER_DOUBLING * doublings
+
+
+def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int | None) -> Meshes:
     scales, timeline, maturity = case.scales, case.timeline, case.bond.maturity
     volatility, core = scales.least_volatility, _core(case)
     lowest_anchor, highest_anchor = timeline.anchors
@@ -64,7 +72,7 @@ def fitted_meshes(case: Case, fineness: float, elements: int | None = None) -> M
         low, high = reach(
             case.lowest,
             case.highest,
-            DEVIATIONS * scales.most_volatility * math.sqrt(time),
+            deviations * scales.most_volatility * math.sqrt(time),
             scales.falling * time,
             scales.rising * time,
             timeline.dividends,

@@ -93,7 +93,7 @@ def _derivatives(
         for lane, index in enumerate(batch, 1):
             scenarios[:, lane] += _BUMP * shifts[index]
         if base is None:
-            base = solution = converged(case, parities, scenarios)
+            base = solution = converged(case, parities, scenarios, parities.shape[1])
             _check_work(base, len(moving))
         else:
             solution = solve(case, base.grid, parities, scenarios)
@@ -107,7 +107,7 @@ def _derivatives(
 
 def _check_work(solution: Solution, scenarios: int) -> None:
     solves = scenarios // (WIDTH - 1)
-    if solves * solution.grid.elements * len(solution.grid.times) > _MOST_BUCKET_WORK:
+    if solves * solution.grid.work > _MOST_BUCKET_WORK:
         raise PricingError(
             "market.rate",
             "rho buckets for so many pillars are past the work limit on this grid; send fewer "

@@ -24,7 +24,7 @@ from solver.notices import notices_for
 from solver.pricing import growth_between, numerics_used
 from solver.refinement import converged
 from solver.results import Boundary, Surface
-from solver.terms import TF, Bond, Market, Model, Numerics
+from solver.terms import TF, Bond, Call, Market, Model, Numerics, Put
 
 _DEFAULT_SPOTS, _DEFAULT_TIMES = 41, 21
 
@@ -48,7 +48,7 @@ def surface(
         low, high = min(25.0 / per_share, market.spot), max(200.0 / per_share, market.spot)
         spots = np.linspace(low, high, _DEFAULT_SPOTS).tolist()
     if times is None:
-        times = np.linspace(0.0, bond.maturity, _DEFAULT_TIMES).tolist()
+        times = _default_times(bond)
     if not all(0.0 <= time <= bond.maturity + INSTANT for time in times):
         raise PricingError("times", "must lie between valuation and maturity")
 
@@ -78,6 +78,16 @@ def surface(
         numerics=numerics_used(case, solution),
         warnings=notices_for(case, solution),
     )
+
+
+def _default_times(bond: Bond) -> list[float]:
+    """Even times, and the dates of single calls and puts if they are few."""
+    even: list[float] = np.linspace(0.0, bond.maturity, _DEFAULT_TIMES).tolist()
+    rights: list[Call | Put] = [*bond.calls, *bond.puts]
+    dates = {r.start for r in rights if r.start == r.end and 0.0 < r.start < bond.maturity}
+    if len(dates) >= _DEFAULT_TIMES:
+        return even
+    return sorted([*dates, *(t for t in even if all(abs(t - date) > INSTANT for date in dates))])
 
 
 def _accrued(case: Case, time: float) -> float:

@@ -19,6 +19,7 @@ from solver.kernels.records import (
     CURVATURE,
     DECISION,
     DEEPEST_CASH_CALL,
+    HOLD,
     ITERATIONS,
     PUT,
     READING_FIELDS,
@@ -202,12 +203,12 @@ def _with_puts(bond_floor: Number, terms: Terms, period: Record, time: float) ->
 @inlined
 def _discounted(bond_floor: Number, terms: Terms, span: Record, rates: Rates) -> Number:
     """Back over a span, with what default would recover in it."""
-    length: float = span.end - span.start
+    length = span.end - span.start
     decay = length * rates.cash_discount
     factor = math.exp(-decay)
     mean_factor = (1.0 - factor) / decay if abs(decay) > 1e-5 else 1.0 - 0.5 * decay
-    recovered: Number = 100.0 * terms.setup.recovery * rates.hazard * length
-    return bond_floor * factor + recovered * mean_factor
+    recovered: Number = 100.0 * terms.setup.recovery * rates.hazard * length * mean_factor
+    return bond_floor * factor + recovered
 
 
 @kernel
@@ -224,7 +225,7 @@ def _record(
     bond_floor: Number,
 ) -> None:
     start = STATISTICS + moment.snapshot * (1 + READING_FIELDS * spots.shape[1])
-    out[start] = bond_floor
+    out[start], called_from = bond_floor, _called_from(work, grid, window, anchor)
     for index in range(spots.shape[1]):
         parity = spots[moment.snapshot, index]
         reading = read_nodes(work, grid, window, terms.setup, anchor, parity)
@@ -233,4 +234,15 @@ def _record(
         at = start + 1 + READING_FIELDS * index
         out[at + VALUE], out[at + SLOPE] = reading.value, reading.slope
         out[at + CURVATURE], out[at + CASH] = reading.curvature, reading.cash
-        out[at + DECISION] = reading.decision
+        passed_call = reading.decision == HOLD and parity >= called_from
+        out[at + DECISION] = CALL if passed_call else reading.decision
+
+
+@inlined
+def _called_from(work: Work, grid: Grid, window: Window, anchor: Number) -> float:
+    """With a make-whole or a bonus the issuer may call at lone parities, which no reading hits."""
+    for vertex in range(max(window.barrier, window.first), window.last + 1):
+        if window.barrier >= 0 and work.contact[vertex] == CAP:
+            root = float(work.corner_root[vertex])
+            return float(anchor) * (root * root if root > 0.0 else grid.parity[2 * vertex])
+    return UNLIMITED
