@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from statistics import NormalDist
 
 from app.schemas import market as schema
 from solver.results import Notice
@@ -11,6 +12,7 @@ _LOWEST_PARITY, _HIGHEST_PARITY = 2, 500
 # From these levels up, a percentage is a likelier reading than a decimal.
 _UNUSUAL_RATE, _UNUSUAL_SPREAD = 0.25, 0.5
 _TOLERABLE_ERROR = 0.05
+_NORMAL = NormalDist()
 
 
 def market_warnings(
@@ -32,8 +34,8 @@ def market_warnings(
     if _threshold_error(bond, market) > _TOLERABLE_ERROR:
         yield Notice(
             "threshold_approximate",
-            "Dividends are well above the protection threshold, so the ratio will rise and more of "
-            "them will go unprotected than is modelled. The price may be 0.05 points or more high.",
+            "Dividends may well pass the protection threshold, so the ratio will rise and more "
+            "of them go unprotected than is modelled. The price may be 0.05 points or more high.",
         )
     for name, resolved, unusual in (
         ("volatility", market.volatility, None),
@@ -65,14 +67,23 @@ def _threshold_error(bond: Bond, market: Market) -> float:
     protection = bond.dividend_protection
     if protection is None or protection.style != "ratio" or protection.threshold == 0:
         return 0.0
-    threshold, spot, rate = protection.threshold, market.spot, market.dividend_yield
-    highest_yield = max(rate.values) if isinstance(rate, Curve) else rate
-    excess = max(highest_yield * spot - threshold, 0.0) * bond.maturity
+    threshold, spot, excess = protection.threshold, market.spot, 0.0
+    if (payout := _highest(market.dividend_yield) * spot) > 0.0:
+        # A yield pays more as the share rises, so its excess is an option: take it at mid-life.
+        deviation = _highest(market.volatility) * math.sqrt(bond.maturity / 2)
+        d1 = (math.log(payout) - math.log(threshold)) / deviation + deviation / 2
+        excess = (
+            payout * _NORMAL.cdf(d1) - threshold * _NORMAL.cdf(d1 - deviation)
+        ) * bond.maturity
     if paid := [dividend for dividend in market.dividends if dividend.time <= bond.maturity]:
         total = sum([dividend.amount for dividend in paid])
         excess += max(total - threshold * math.ceil(paid[-1].time), 0.0)
     added, unprotected = min(excess / spot, 1.0), min(threshold * bond.maturity / spot, 1.0)
     return 0.1 * bond.parity_per_share * spot * added * unprotected
+
+
+def _highest(level: float | Curve) -> float:
+    return max(level.values) if isinstance(level, Curve) else level
 
 
 def unusual_rate(field: str, rate: float) -> Notice:

@@ -35,6 +35,12 @@ ONE_TOUCH_MAKE_WHOLE = edit(GREEN_PLAINS, {"bond.calls.0.trigger_days": ABSENT})
         (BENCHMARK, {"bond.calls.0.trigger": 0.3}, "unusual_trigger", "1.3"),
         (VONOVIA, {"market.valuation_date": "2028-01-10"}, "past_pillars", "market.rate"),
         (VONOVIA, {"market.dividends.2.amount": 4}, "threshold_approximate", "high"),
+        (
+            VONOVIA,
+            {"market.dividends": ABSENT, "market.dividend_yield": 0.046},
+            "threshold_approximate",
+            "high",
+        ),
         (DATED, {"bond.calendar": "China"}, "calendar_holidays_end", "2026"),
         (DATED, {"market.valuation_date": "2026-03-01"}, "before_issue", "2026-03-15"),
         (DATED, {"bond.coupon.first_date": "2026-09-01"}, "first_date_off_cycle", "first_date"),
