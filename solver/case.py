@@ -37,6 +37,7 @@ class Case(NamedTuple):
     forwards: Forwards
     timeline: Timeline
     scales: Scales
+    has_free_boundary: bool  # an exercise boundary that the mesh is not fitted to
     parity: float
     lowest: float  # log parity of the spots to be read
     highest: float
@@ -62,13 +63,16 @@ def case_of(
         raise PricingError("market.spot", "must be above 0 and finite")
     forwards = forwards_of(market, bond.maturity)
     scales, has_yield = _scales(market, model, forwards, bond.dividend_protection)
-    risky = isinstance(model, TF) and forwards.integral(CREDIT, bond.maturity) > _DISTRESS
-    cuts = Cuts(forwards.pillars, market.dividends, has_yield or risky, snapshots)
-    timeline = timeline_of(bond, cuts)
+    timeline = timeline_of(bond, Cuts(forwards.pillars, market.dividends, has_yield, snapshots))
+    free = timeline.has_free_boundary or (
+        isinstance(model, TF) and forwards.integral(CREDIT, bond.maturity) > _DISTRESS
+    )
     per_share = bond.parity_per_share
     lowest, highest = math.log(low * per_share), math.log(high * per_share)
     parity = market.spot * per_share
-    return Case(bond, market, model, numerics, forwards, timeline, scales, parity, lowest, highest)
+    return Case(
+        bond, market, model, numerics, forwards, timeline, scales, free, parity, lowest, highest
+    )
 
 
 def _scales(

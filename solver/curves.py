@@ -28,6 +28,8 @@ class Forwards(NamedTuple):
         return np.array(self.rows, dtype=float).ravel()
 
     def integral(self, field: int, time: float) -> float:
+        if not self.pillars:
+            return self.rows[0][field] * time
         ends = [min(pillar, time) for pillar in self.pillars]
         spans = pairwise([0.0, *ends, time])
         return sum(row[field] * (b - a) for row, (a, b) in zip(self.rows, spans, strict=True))

@@ -84,7 +84,7 @@ def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int 
             math.asinh((high - lowest_anchor) / core),
         )
 
-    widest = _SPACING_WITH_FREE_BOUNDARY if timeline.has_free_boundary else _SPACING
+    widest = _SPACING_WITH_FREE_BOUNDARY if case.has_free_boundary else _SPACING
     spacing = min(widest, needed(maturity))
     low, high, first, last = extent(maturity)
     if elements is not None:

@@ -36,7 +36,7 @@ class Cuts(NamedTuple):
 
     pillars: tuple[float, ...]
     dividends: tuple[Dividend, ...]
-    converts_early: bool  # at a high enough share price
+    has_yield: bool
     snapshots: tuple[float, ...]
 
 
@@ -144,7 +144,7 @@ def _build(bond: Bond, cuts: Cuts) -> Timeline:
         calls_while_inconvertible=not all(_convertible(bond, call) for call in bond.calls),
         has_free_boundary=any(
             right.role == PUT
-            or (right.role == CONVERT and cuts.converts_early)
+            or (right.role == CONVERT and cuts.has_yield)
             or (right.role == CALL and bond.make_whole is not None)
             for right in lasting
         ),
@@ -202,7 +202,7 @@ def _mark_kinks(
     kinked, opens, exercised = periods["kinked"], periods["opens"], periods["exercised"]
     for right, (first, last) in zip(rights, windows, strict=True):
         kinked[first] = kinked[last] = opens[last] = True
-        if right.role != CONVERT or cuts.converts_early:
+        if right.role != CONVERT or cuts.has_yield:
             exercised[first:last] = True
     # A coupon lifts the value off an obstacle that it was on, or into a cap.
     kinked[1:] |= (periods["coupon"][1:] > 0.0) & exercised[:-1]
