@@ -1,19 +1,27 @@
 """The flat volatility or credit input at which a bond is worth a given clean price.
 
 Price need not be monotone in either, so the whole range is scanned, each hump and dip is located,
-and every crossing of the target is then bracketed.
+and every crossing of the target is then bracketed. That search takes one solve for each price.
+Refining, which costs most at the ends of the range, is kept for the chosen root.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from solver.case import case_of
+from solver.discretisation import discretise
+from solver.engine import solve
 from solver.errors import PricingError
-from solver.pricing import price
+from solver.pricing import growth_between, price
+from solver.refinement import ACCURACY
 from solver.results import Implied, Notice, Price
 from solver.terms import AFV, TF, Bond, Market, Model, Numerics
 
@@ -22,6 +30,7 @@ MAX_TOTAL_WORK = 2e8  # elements x steps, summed over all the solves of one sear
 _EXACT = 1e-7  # price points: a solve this near the target is a root
 _ROUNDING = 5e-5  # price points: a price quoted to four decimals is this uncertain
 _NOISE = 1e-3  # price points: smaller differences may come from the grid
+_UNREFINED = 0.1  # price points: refining may close a gap of this size
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,17 +69,46 @@ def implied(
     has_guess = isinstance(given, int | float) and math.isfinite(given)
     guess = float(given) if has_guess else unknown.typical
 
-    # Refining to a tolerance is kept for the chosen root: far from it, it would be wasted.
-    search = _Search(bond, market, model, replace(numerics, tolerance=None), solve_for, target)
-    search.scan((*unknown.scan, min(max(guess, unknown.scan[0]), unknown.scan[-1])))
-    roots = _all_roots(search, unknown)
-    root = min(roots, key=lambda value: abs(value - guess))
-    warnings = _doubts(search, unknown, roots, root, guess)
-    if numerics.tolerance is not None:
-        search = _Search(bond, market, model, numerics, solve_for, target)
-        root = _polish(search, unknown, root)
-    base = search.result(root)
-    return Implied(root, replace(base, warnings=[*base.warnings, *warnings]))
+    def market_at(value: float) -> Market:
+        if solve_for == "volatility":
+            return replace(market, volatility=value)
+        return replace(market, credit=value)
+
+    @cache
+    def result_at(value: float) -> Price:
+        return price(bond, market_at(value), model, numerics)
+
+    def refined(value: float) -> tuple[float, int]:
+        result = result_at(value)
+        return result.price, result.numerics.elements * result.numerics.steps
+
+    rough = _Search(lambda value: _one_solve(bond, market_at(value), model, numerics), target)
+    start = min(max(guess, unknown.scan[0]), unknown.scan[-1])
+    rough.scan((*unknown.scan, start))
+    roots = _all_roots(rough)
+    if roots:
+        root = min(roots, key=lambda value: abs(value - guess))
+    else:
+        root, gap = min(rough.gaps(), key=lambda solved: abs(solved[1]))
+        if abs(gap) > _UNREFINED:
+            raise _unreachable(unknown, target, rough.prices)
+
+    fine = _Search(refined, target)
+    polished = _polish(fine, unknown, root, start)
+    if polished is None:
+        raise _unreachable(unknown, target, rough.prices | fine.prices)
+    base = result_at(polished)
+    warnings = _doubts(rough, unknown, roots, root, guess)
+    return Implied(polished, replace(base, warnings=[*base.warnings, *warnings]))
+
+
+def _one_solve(bond: Bond, market: Market, model: Model, numerics: Numerics) -> tuple[float, int]:
+    """The clean price on the first grid that `price` would try, and that grid's work."""
+    case = case_of(bond, market, model, numerics)
+    grid = discretise(case)
+    value = solve(case, grid, np.full((2, 1), case.parity)).value
+    dirty = growth_between(case, 0.0, bond.settlement) * value
+    return dirty - case.timeline.interest.at_settlement, grid.elements * (len(grid.times) - 1)
 
 
 class _OutOfWork(PricingError):
@@ -80,55 +118,41 @@ class _OutOfWork(PricingError):
 class _Search:
     """The price as a function of one input, with every solve so far."""
 
-    def __init__(
-        self,
-        bond: Bond,
-        market: Market,
-        model: Model,
-        numerics: Numerics,
-        field: Literal["volatility", "credit"],
-        target: float,
-    ) -> None:
-        def solve(value: float) -> Price:
-            if field == "volatility":
-                return price(bond, replace(market, volatility=value), model, numerics)
-            return price(bond, replace(market, credit=value), model, numerics)
-
-        self._solve = solve
-        self._results: dict[float, Price] = {}
+    def __init__(self, price_and_work: Callable[[float], tuple[float, int]], target: float) -> None:
+        self._price_and_work = price_and_work
         self._work = 0
+        self.prices: dict[float, float] = {}
         self.target = target
 
-    def result(self, value: float) -> Price:
-        if value not in self._results:
+    def gap(self, value: float) -> float:
+        """The price less the target; 0 if it is as good as met."""
+        if value not in self.prices:
             if self._work > MAX_TOTAL_WORK:
                 raise _OutOfWork(
                     "numerics",
                     "an implied value takes some 25 solves, which at this resolution is past the "
                     "work limit; use fewer elements or steps, or a looser tolerance",
                 )
-            solved = self._results[value] = self._solve(float(value))
-            self._work += solved.numerics.elements * solved.numerics.steps
-        return self._results[value]
-
-    def gap(self, value: float) -> float:
-        return self.result(value).price - self.target
+            self.prices[float(value)], work = self._price_and_work(float(value))
+            self._work += work
+        gap = self.prices[value] - self.target
+        return 0.0 if abs(gap) <= _EXACT else gap
 
     def gaps(self) -> list[tuple[float, float]]:
-        """Each input solved so far, in order, with its price less the target."""
-        return [(float(value), self.gap(value)) for value in sorted(self._results)]
+        """Each input solved so far, in order, with its gap."""
+        return [(value, self.gap(value)) for value in sorted(self.prices)]
 
     def scan(self, values: tuple[float, ...]) -> None:
         """Solve at each value that can be solved; extreme ones may not be."""
         failures = []
         for value in values:
             try:
-                self.result(value)
+                self.gap(value)
             except _OutOfWork:
                 raise
             except PricingError as failure:
                 failures.append(failure)
-        if len(self._results) < 2:
+        if len(self.prices) < 2:
             raise failures[len(failures) // 2]
 
     def locate_extreme(self, low: float, high: float, sign: float) -> None:
@@ -145,8 +169,8 @@ class _Search:
         return float(brentq(self.gap, low, high, xtol=1e-9))
 
 
-def _all_roots(search: _Search, unknown: _Input) -> list[float]:
-    """Every input at which the price meets the target, in order; there is at least one."""
+def _all_roots(search: _Search) -> list[float]:
+    """Every input at which the price meets the target, in order."""
     gaps = search.gaps()
     turns = [
         (low, high, math.copysign(1.0, gap - before), gap)
@@ -156,7 +180,7 @@ def _all_roots(search: _Search, unknown: _Input) -> list[float]:
     ]
     for low, high, sign, gap in turns:
         # Only a hump under the target, or a dip above it, can hide a pair of roots.
-        if sign * gap <= _EXACT:
+        if sign * gap <= 0.0:
             search.locate_extreme(low, high, sign)
     if not _brackets(search):
         # A turn within the first or last interval leaves no trace in the scan.
@@ -167,37 +191,36 @@ def _all_roots(search: _Search, unknown: _Input) -> list[float]:
     crossings = [
         low if low == high else search.root_between(low, high) for low, high in _brackets(search)
     ]
-    roots = [value for value in crossings if abs(search.gap(value)) <= _NOISE]
+    roots = [value for value in crossings if abs(search.gap(value)) <= _UNREFINED]
     # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
     near = [gaps[0], gaps[-1]] if roots else search.gaps()
     roots += [value for value, gap in near if abs(gap) <= _ROUNDING]
-    if roots:
-        return sorted(roots)
-    for low, high, sign, _ in turns:
-        search.locate_extreme(low, high, sign)
-    raise PricingError("target.price", _why_unreachable(search, unknown, crossings))
+    if not roots:
+        # So that a refusal states the whole range.
+        for low, high, sign, _ in turns:
+            search.locate_extreme(low, high, sign)
+    return sorted(roots)
 
 
 def _brackets(search: _Search) -> list[tuple[float, float]]:
     """Intervals over which the price crosses the target; a solve that meets it is its own."""
-    gaps = [(value, 0.0 if abs(gap) <= _EXACT else gap) for value, gap in search.gaps()]
+    gaps = search.gaps()
     return [(value, value) for value, gap in gaps if gap == 0.0] + [
         (low, high) for (low, before), (high, after) in pairwise(gaps) if before * after < 0.0
     ]
 
 
-def _why_unreachable(search: _Search, unknown: _Input, crossings: list[float]) -> str:
-    gaps = search.gaps()
-    prices = [search.target + gap for _, gap in gaps]
-    remark = ""
-    if crossings:
-        remark = f", but the price jumps past the target at {crossings[0]:.4f}"
-    elif max(prices) - min(prices) < _NOISE:
+def _unreachable(unknown: _Input, target: float, prices: dict[float, float]) -> PricingError:
+    low, high, remark = min(prices.values()), max(prices.values()), ""
+    if high - low < _NOISE:
         remark = f", as the price does not depend on the {unknown.name}"
-    return (
-        f"no {unknown.name} from {gaps[0][0]:g} to {gaps[-1][0]:g} gives a clean price of "
-        f"{search.target:.10g}: the reachable range is {min(prices):.4f} to {max(prices):.4f}"
-        f"{remark}"
+    elif low < target < high:
+        nearest = min(prices, key=lambda value: abs(prices[value] - target))
+        remark = f", but near {nearest:.4f} the price jumps past the target, or just misses it"
+    return PricingError(
+        "target.price",
+        f"no {unknown.name} from {min(prices):g} to {max(prices):g} gives a clean price of "
+        f"{target:.10g}: the reachable range is {low:.4f} to {high:.4f}{remark}",
     )
 
 
@@ -221,7 +244,7 @@ def _doubts(
         )
     nearby = root - unknown.step if root - unknown.step >= unknown.scan[0] else root + unknown.step
     with suppress(PricingError):
-        if abs(search.gap(nearby)) < _NOISE:
+        if abs(search.gap(nearby) - search.gap(root)) < _NOISE:
             notices.append(
                 Notice(
                     "implied_ill_determined",
@@ -232,19 +255,15 @@ def _doubts(
     return notices
 
 
-def _polish(search: _Search, unknown: _Input, root: float) -> float:
-    """The root of a more finely solved price, from one that is close to it."""
-    if abs(search.gap(root)) <= _EXACT:
+def _polish(search: _Search, unknown: _Input, root: float, guess: float) -> float | None:
+    """The root of the refined price, from one that is close to it; None if there is none."""
+    if search.gap(root) == 0.0:
         return root
-    for width in (0.01, 0.1, 1.0, 10.0):
-        for other in (root - width * unknown.step, root + width * unknown.step):
-            other = min(max(other, unknown.scan[0]), unknown.scan[-1])
-            if search.gap(root) * search.gap(other) <= 0.0:
-                return search.root_between(min(root, other), max(root, other))
-    if abs(search.gap(root)) <= _ROUNDING:
-        return root
-    raise PricingError(
-        "target.price",
-        f"at this tolerance the target is just out of reach: the price is "
-        f"{search.result(root).price:.6f} at a {unknown.name} of {root:.4f}",
-    )
+    # Where the price is nearly flat the root can move far, and then the guess may fit as well.
+    offsets = [side * width * unknown.step for width in (0.01, 0.1, 1.0, 10.0) for side in (-1, 1)]
+    for other in (*(root + offset for offset in offsets), guess):
+        other = min(max(other, unknown.scan[0]), unknown.scan[-1])
+        if search.gap(root) * search.gap(other) <= 0.0:
+            crossing = search.root_between(min(root, other), max(root, other))
+            return crossing if abs(search.gap(crossing)) <= ACCURACY else None
+    return root if abs(search.gap(root)) <= _ROUNDING else None
