@@ -19,12 +19,15 @@ from app.settings import Settings
 _KEEP_ALIVE_SECONDS = 75
 # How long a thread that is validating a batch may keep the GIL from the event loop.
 _SWITCH_SECONDS = 0.001
+# At Python's default, collections take as long again as decoding a large batch.
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 def serve(settings: Settings) -> None:
     """Serve until SIGTERM or Ctrl-C."""
     logs.configure(settings.log_level)
     sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     _DrainingServer(settings).run()
 
 
