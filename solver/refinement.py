@@ -90,11 +90,15 @@ def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) 
         coarser, solution = solution, following
     if has_deep_cash_call(case, solution):
         return solution._replace(doubt=2.0 * doubt * scale)
-    raise PricingError(
-        "numerics.tolerance",
-        f"the price has not settled within the default work, and may be {2 * doubt * scale:.2g} "
-        "off; check the terms' units, or give a tolerance to work towards",
+    unsettled = (
+        f"the price does not settle as the grid is refined, and moves by {doubt * scale:.2g}"
     )
+    if isinstance(case.model, TF):
+        raise PricingError(
+            "model",
+            f'{unsettled}: under TF these terms make exercise flicker on and off; use "afv"',
+        )
+    raise PricingError("market", f"{unsettled}; check the units of the rates and the volatility")
 
 
 def _to_tolerance(case: Case, parities: Floats, watched: int, tolerance: float) -> Solution:

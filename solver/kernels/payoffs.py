@@ -22,6 +22,8 @@ from solver.kernels.records import (
 # A node placed on a trigger or a kink must count as on it, whatever the rounding.
 JUST_UNDER = 1.0 - 1e-12
 
+_FASTEST_SLIDE = 0.12  # of a make-whole's barrier, in log parity a year, for the mesh to ride on it
+
 
 class Terms(NamedTuple):
     """Everything that is fixed for one solve."""
@@ -263,3 +265,20 @@ def anchor_at(
                 plain = payoff.row < 0 and right.bonus == 0.0 and payoff.slope <= 1.0
                 anchor, on_barrier, forced = barrier, True, plain and span.converts
     return anchor, on_barrier, forced
+
+
+@kernel
+def anchors_over(
+    terms: Terms, span: Record, rates: Rates, current: Number
+) -> tuple[Number, Number, bool, bool]:
+    """The anchor at a span's start, and then `anchor_at` its end.
+
+    A make-whole can leave the shares' value nearly flat in parity, and the barrier then leaps. No
+    step could follow that, so the anchor stays, and the barrier is one more corner of the cap.
+    """
+    late, on_barrier, forced = anchor_at(terms, span, rates, span.end, current)
+    early = anchor_at(terms, span, rates, span.start, current)[0]
+    leaps = abs(late - early) > _FASTEST_SLIDE * (span.end - span.start) * late
+    if leaps and terms.contract.make_whole_dates > 0:
+        return current, current, False, False
+    return early, late, on_barrier, forced

@@ -10,7 +10,15 @@ from solver.kernels.events import add_coupon, drop_dividend, exercise
 from solver.kernels.grid import Grid, Window, open_grid, window_for
 from solver.kernels.lanes import Number
 from solver.kernels.newton import allow_for_overshoot
-from solver.kernels.payoffs import Rates, Terms, anchor_at, payoff_of, rates_in, right_at
+from solver.kernels.payoffs import (
+    Rates,
+    Terms,
+    anchor_at,
+    anchors_over,
+    payoff_of,
+    rates_in,
+    right_at,
+)
 from solver.kernels.pieces import from_nodes, project, sample
 from solver.kernels.reading import exercised, read_nodes
 from solver.kernels.records import (
@@ -87,8 +95,7 @@ def roll_back(
 
         span = periods[index - 1]
         rates = rates_in(terms, span)
-        late, has_barrier, forced = anchor_at(terms, span, rates, span.end, anchor)
-        early = anchor_at(terms, span, rates, span.start, anchor)[0]
+        early, late, has_barrier, forced = anchors_over(terms, span, rates, anchor)
         moves_in = not is_near and span.end <= terms.setup.near_until
         new_grid = open_grid(near_mesh) if moves_in else grid
         new_window = window_for(new_grid, terms.setup, span, early, late, has_barrier, forced)
@@ -108,8 +115,18 @@ def roll_back(
 
         while times[step] > span.start:
             theta = 1.0 if since_kink < terms.setup.rannacher_steps else terms.setup.theta
-            next_anchor = anchor_at(terms, span, rates, times[step + 1], anchor)[0]
-            stride = Step(times[step + 1], times[step], next_anchor, anchor, theta, since_kink == 0)
+            next_anchor = anchor
+            if has_barrier:
+                next_anchor = anchor_at(terms, span, rates, times[step + 1], anchor)[0]
+            stride = Step(
+                times[step + 1],
+                times[step],
+                next_anchor,
+                anchor,
+                has_barrier,
+                theta,
+                since_kink == 0,
+            )
             if stride.late > stride.early:
                 out[ITERATIONS] += take_step(work, grid, window, terms, span, rates, stride)
                 _note_cash_call(out, work, grid, window, next_anchor)
@@ -242,7 +259,7 @@ def _record(
 def _called_from(work: Work, grid: Grid, window: Window, anchor: Number) -> float:
     """With a make-whole or a bonus the issuer may call at lone parities, which no reading hits."""
     for vertex in range(max(window.barrier, window.first), window.last + 1):
-        if window.barrier >= 0 and work.contact[vertex] == CAP:
+        if work.contact[vertex] == CAP:
             root = float(work.corner_root[vertex])
             return float(anchor) * (root * root if root > 0.0 else grid.parity[2 * vertex])
     return UNLIMITED

@@ -40,6 +40,7 @@ class Step(NamedTuple):
     late: float
     early_anchor: Number
     late_anchor: Number
+    rides: bool  # on a call barrier; else the anchor stands still
     theta: float  # negative: SDIRK2
     follows_kink: bool
 
@@ -54,7 +55,8 @@ def take_step(
     operator = _operator(terms, rates, step)
     condense(work.system, grid, window, _scaled(operator, implicit))
     locates = setup.fitted and setup.quadratic
-    switches = locates and two_stages and not setup.defaults and 0 <= window.barrier < window.last
+    has_corners = 0 <= window.barrier < window.last or terms.contract.make_whole_dates > 0
+    switches = has_corners and locates and two_stages and not setup.defaults
 
     iterations = 0
     for stage in range(2 if two_stages else 1):
@@ -67,7 +69,8 @@ def take_step(
             discount(work.known, work.now, window, rates, length)
         elif stage == 0:
             time = step.late - GAMMA * length
-            anchor = anchor_at(terms, span, rates, time, anchor)[0]
+            if step.rides:
+                anchor = anchor_at(terms, span, rates, time, anchor)[0]
             discount(work.start, work.now, window, rates, GAMMA * length)
             _extrapolate(work.known, work.start, work.start, window)
         else:
