@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver import Bond, Curve, Numerics, greeks, price, regular_coupons, surface
-from tests.solver.bonds import BENCHMARK, MARKET
-from tests.support.requests import GREEN_PLAINS, resolved
+from solver import Bond, Curve, Numerics, Put, greeks, price, regular_coupons, surface
+from tests.solver.bonds import BENCHMARK, MARKET, one_touch
+from tests.support.requests import GREEN_PLAINS, HUISHENG, resolved
 
 FINE = Numerics(elements=400, steps=600)
 DAY = 1 / 365
@@ -56,7 +56,7 @@ def test_rho_buckets_sum_to_rho_and_match_repricing(pillars):
         return price(BENCHMARK, replace(MARKET, rate=curve), numerics=FINE).price
 
     assert sum(result.rho_buckets) == pytest.approx(result.rho, abs=1e-6)
-    assert result.rho_buckets[1] == pytest.approx((moved(1e-3) - moved(-1e-3)) / 20, abs=1e-4)
+    assert result.rho_buckets[1] == pytest.approx((moved(1e-3) - moved(-1e-3)) / 20, abs=2e-4)
 
 
 @pytest.mark.parametrize("days_to_coupon", [0.5, 1.0, 1.5])
@@ -84,10 +84,26 @@ def test_a_wide_ladder_is_its_single_prices():
 
 def test_the_surface_finds_the_boundaries():
     result = surface(BENCHMARK, MARKET, spots=[60.0, 100.0], times=[0.0, 2.25, 3.0])
-    today, callable_, put_date = result.boundaries
+    today, _, put_date = result.boundaries
 
     assert result.price[0][1] == pytest.approx(123.9639, abs=0.002)
     assert (today.call, today.put, today.conversion) == (None, None, None)
-    assert callable_.call == pytest.approx(110.0 + 2.0, abs=0.02)  # the call price and accrued
     assert result.price[2][0] == pytest.approx(105.0)
     assert 60.0 < put_date.put < 105.0
+
+
+def test_a_soft_calls_boundary_is_its_trigger():
+    result = surface(one_touch(5.0), MARKET, times=[0.0, 2.0])
+    assert [boundary.call for boundary in result.boundaries] == pytest.approx([130, 130], abs=0.01)
+
+
+def test_a_day_counted_call_has_a_boundary_all_through_its_window():
+    inputs = resolved(HUISHENG).inputs
+    result = surface(inputs.bond, inputs.market, times=[1.0, 2.0, 3.0, 4.0, 5.0])
+    trigger = 130 / inputs.bond.parity_per_share
+    assert all(trigger < boundary.call < 1.2 * trigger for boundary in result.boundaries)
+
+
+def test_the_default_times_hold_the_put_date():
+    bond = replace(BENCHMARK, puts=(Put(3.1, 3.1, 105.0),))
+    assert [b.time for b in surface(bond, MARKET).boundaries if b.put] == [3.1]

@@ -74,8 +74,8 @@ def test_coarse_numerics_are_priced_with_a_warning():
 
 @pytest.mark.parametrize("method", ["p1", "fd"])
 def test_linear_elements_on_the_fitted_mesh(method):
-    result = price(BENCHMARK, MARKET, numerics=Numerics(method))
-    assert result.price == pytest.approx(123.9639, abs=0.005)
+    result = price(BENCHMARK, MARKET, numerics=Numerics(method, elements=1600))
+    assert result.price == pytest.approx(123.9639, abs=0.001)
 
 
 def test_a_weak_penalty_lets_the_value_through_its_obstacles():

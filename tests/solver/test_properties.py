@@ -89,8 +89,8 @@ def test_what_cannot_be_priced_names_its_field(bond, market, field):
 
 
 def test_every_released_name_is_still_public():
-    released = """AFV TF Bond Boundary Call Conversion Coupon Curve Dividend DividendProtection Greeks
-        Implied MakeWhole Mandatory Market Notice Numerics NumericsUsed Price PricingError Put Rung
-        Surface greeks implied price regular_coupons surface warm_up"""
+    released = """AFV TF Bond Boundary Call Conversion Coupon Curve Dividend DividendProtection
+        Greeks Implied MakeWhole Mandatory Market Notice Numerics NumericsUsed Price PricingError
+        Put Rung Surface greeks implied price regular_coupons surface warm_up"""
     assert sorted(solver.__all__) == sorted(released.split())
     assert all(hasattr(solver, name) for name in solver.__all__)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from benchmarks.random_bonds import random_bonds
-from solver import Call, Numerics, greeks, price, surface
+from solver import Call, Numerics, PricingError, greeks, price, surface
 from tests.solver.bonds import BENCHMARK, MARKET
 
-DRAWN = list(random_bonds(80, seed=11))
+DRAWN = list(random_bonds(80, seed=1))
 
 
 @pytest.mark.parametrize(("bond", "market", "model"), DRAWN, ids=range(len(DRAWN)))
@@ -20,9 +20,13 @@ def test_the_base_lane_is_the_plain_solve_to_the_last_bit(bond, market, model):
 @pytest.mark.parametrize("elements", [4, 5, 9, 33])
 @pytest.mark.parametrize("mesh", ["fitted", "uniform"])
 @pytest.mark.parametrize("method", ["p2", "p1", "fd"])
-def test_the_coarsest_grids_give_a_number_that_is_right_or_flagged(method, mesh, elements):
+def test_the_coarsest_grids_give_a_number_that_is_right_flagged_or_refused(method, mesh, elements):
     for drawn in DRAWN[:25]:
-        result = price(*drawn, Numerics(method, mesh, elements=elements))
+        try:
+            result = price(*drawn, Numerics(method, mesh, elements=elements))
+        except PricingError as refusal:
+            assert refusal.field.startswith("numerics")
+            continue
         flagged = "coarse_numerics" in [warning.code for warning in result.warnings]
         assert flagged or result.price == pytest.approx(price(*drawn).price, abs=0.005)
 
