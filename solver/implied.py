@@ -42,6 +42,9 @@ class _Input:
     typical: float
     step: float
 
+    def within(self, value: float) -> float:
+        return min(max(value, self.scan[0]), self.scan[-1])
+
 
 _VOLATILITIES = (0.005, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.38, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
 _CREDITS = (0.0, 0.005, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 1.5)
@@ -83,8 +86,7 @@ def implied(
         return result.price, result.numerics.elements * result.numerics.steps
 
     rough = _Search(lambda value: _one_solve(bond, market_at(value), model, numerics), target)
-    start = min(max(guess, unknown.scan[0]), unknown.scan[-1])
-    rough.scan((*unknown.scan, start))
+    rough.scan((*unknown.scan, unknown.within(guess)))
     roots = _all_roots(rough)
     if roots:
         root = min(roots, key=lambda value: abs(value - guess))
@@ -94,7 +96,7 @@ def implied(
             raise _unreachable(unknown, target, rough.prices)
 
     fine = _Search(refined, target)
-    polished = _polish(fine, unknown, root, start)
+    polished = _polish(fine, unknown, root, guess)
     if polished is None:
         raise _unreachable(unknown, target, rough.prices | fine.prices)
     base = result_at(polished)
@@ -166,7 +168,7 @@ class _Search:
             )
 
     def root_between(self, low: float, high: float) -> float:
-        return float(brentq(self.gap, low, high, xtol=1e-9))
+        return low if low == high else float(brentq(self.gap, low, high, xtol=1e-9))
 
 
 def _all_roots(search: _Search) -> list[float]:
@@ -188,9 +190,7 @@ def _all_roots(search: _Search) -> list[float]:
             sign = math.copysign(1.0, gap - inner_gap)
             search.locate_extreme(min(end, inner), max(end, inner), sign)
 
-    crossings = [
-        low if low == high else search.root_between(low, high) for low, high in _brackets(search)
-    ]
+    crossings = [search.root_between(low, high) for low, high in _brackets(search)]
     roots = [value for value in crossings if abs(search.gap(value)) <= _UNREFINED]
     # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
     near = [gaps[0], gaps[-1]] if roots else search.gaps()
@@ -257,13 +257,20 @@ def _doubts(
 
 def _polish(search: _Search, unknown: _Input, root: float, guess: float) -> float | None:
     """The root of the refined price, from one that is close to it; None if there is none."""
-    if search.gap(root) == 0.0:
-        return root
+    gap = search.gap(root)
     # Where the price is nearly flat the root can move far, and then the guess may fit as well.
     offsets = [side * width * unknown.step for width in (0.01, 0.1, 1.0, 10.0) for side in (-1, 1)]
-    for other in (*(root + offset for offset in offsets), guess):
-        other = min(max(other, unknown.scan[0]), unknown.scan[-1])
-        if search.gap(root) * search.gap(other) <= 0.0:
-            crossing = search.root_between(min(root, other), max(root, other))
-            return crossing if abs(search.gap(crossing)) <= ACCURACY else None
-    return root if abs(search.gap(root)) <= _ROUNDING else None
+    for other in (root, *(root + offset for offset in offsets), guess):
+        if gap * search.gap(unknown.within(other)) <= 0.0:
+            break
+    else:
+        if abs(gap) <= _ROUNDING:
+            return root
+        # Refining may have moved a turn, and a pair of roots with it.
+        low, high = (unknown.within(root + side * unknown.step) for side in (-1, 1))
+        search.locate_extreme(low, high, sign=-math.copysign(1.0, gap))
+    if not (brackets := _brackets(search)):
+        return None
+    low, high = min(brackets, key=lambda ends: abs(ends[0] - root))
+    crossing = search.root_between(low, high)
+    return crossing if abs(search.gap(crossing)) <= ACCURACY else None

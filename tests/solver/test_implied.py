@@ -110,6 +110,18 @@ def test_no_spread_at_all_is_found_at_the_end_of_the_range():
     assert solve(BENCHMARK, MARKET, target, "credit").implied == pytest.approx(0.0, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("field", "value"), [("volatility", 0.3), ("credit", 0.03), ("credit", 0.0)]
+)
+def test_the_root_is_that_of_the_refined_price(field, value):
+    """Early conversion makes the default numerics refine, which moves the ends of the range too."""
+    market = replace(MARKET, **{field: value}, dividend_yield=0.07)
+    target = price(BENCHMARK, market).price
+    result = solve(BENCHMARK, market, target, field, guess=value + 0.002)
+    assert result.implied == pytest.approx(value, abs=1e-4)
+    assert result.base.price == pytest.approx(target, abs=1e-6)
+
+
 def test_a_curve_in_the_market_gives_way_to_a_flat_value():
     curve = Curve((1.0, 5.0), (0.5, 0.6))
     assert solve(BENCHMARK, MARKET, 123.9639, guess=curve).implied == pytest.approx(0.2, abs=1e-4)
