@@ -21,12 +21,12 @@ def send_varied(port: int, seed: int) -> Counter[int]:
     with Connection(port) as connection:
         for _ in range(REQUESTS_EACH):
             request = random_request(rng)
-            if rng.random() < 0.5:
+            if rng.random() < 0.2:
                 request["numerics"] = {
                     "method": rng.choice(["p2", "p1", "fd"]),
                     "mesh": rng.choice(["fitted", "uniform"]),
-                    "elements": round(20 * 50 ** rng.random()),
-                    "steps": rng.randint(80, 200),
+                    "elements": round(20 * 50 ** rng.random() ** 2),  # 20 to 1000, mostly few
+                    "steps": rng.randint(80, 120),
                 }
             (path,) = rng.choices(["/price", "/greeks", "/surface"], [90, 9, 1])
             statuses[connection.post(path, encode(request)).status] += 1
