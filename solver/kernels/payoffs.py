@@ -277,8 +277,12 @@ def anchors_over(
     step could follow that, so the anchor stays, and the barrier is one more corner of the cap.
     """
     late, on_barrier, forced = anchor_at(terms, span, rates, span.end, current)
-    early = anchor_at(terms, span, rates, span.start, current)[0]
-    leaps = abs(late - early) > _FASTEST_SLIDE * (span.end - span.start) * late
-    if leaps and terms.contract.make_whole_dates > 0:
-        return current, current, False, False
-    return early, late, on_barrier, forced
+    if terms.contract.make_whole_dates > 0:
+        months = math.ceil(12.0 * (span.end - span.start))
+        length, later = (span.end - span.start) / months, late
+        for month in range(1, months + 1):
+            anchor = anchor_at(terms, span, rates, span.end - month * length, current)[0]
+            if abs(anchor - later) > _FASTEST_SLIDE * length * later:
+                return current, current, False, False
+            later = anchor
+    return anchor_at(terms, span, rates, span.start, current)[0], late, on_barrier, forced
