@@ -44,6 +44,7 @@ def test_a_tolerance_past_the_work_limit_is_an_error():
         pytest.param(1, 883, id="a corner between two vertices"),
         pytest.param(1, 976, id="a call for cash"),
         pytest.param(11, 48, id="a barrier that leaps"),
+        pytest.param(2, 132, id="a barrier that leaps in a long span"),
     ],
 )
 def test_hard_bonds_settle(seed, index):
