@@ -58,7 +58,9 @@ def _assemble(mesh: Mesh, element: Element) -> Floats:
         diffusion = -_form(weights / widths**2, slope, slope) / 2.0 - drift / 2.0
 
     nodes = np.interp(np.arange(2 * mesh.elements + 1) / 2, np.arange(len(vertices)), vertices)
-    matrices = np.array([_bands(mass), _bands(diffusion), _bands(drift)])
+    scatter = (_small_scatter if mesh.elements <= _SMALL_MESH else _scatter)(mesh.elements)
+    summed = scatter @ np.stack([mass.ravel(), diffusion.ravel(), drift.ravel()], axis=1)
+    matrices = summed.T.reshape(3, -1, 5)
     row_mass = matrices[0].sum(axis=1, keepdims=True)
     matrices /= np.where(row_mass > 0.0, row_mass, 1.0)
     if element.degree == 1:
@@ -71,23 +73,20 @@ def _assemble(mesh: Mesh, element: Element) -> Floats:
 
 
 def _form(weights: Floats, test: Floats, trial: Floats) -> Floats:
-    """∫ test × trial on each element, by quadrature."""
-    local: Floats = np.einsum("eq,iq,jq->eij", weights, test, trial)
+    """∫ test × trial on each element, by quadrature: a row of nine entries for each."""
+    local: Floats = np.einsum("eq,kq->ek", weights, (test[:, None] * trial).reshape(9, -1))
     return local
 
 
-def _bands(local: Floats) -> Floats:
-    """Sum the element matrices into the global one, and lay its diagonals out by row."""
-    size = 2 * len(local) + 1
-    nodes = 2 * np.arange(len(local))[:, None] + np.arange(3)
-    rows, columns = np.repeat(nodes, 3, axis=1).ravel(), np.tile(nodes, 3).ravel()
-    matrix = sparse.csr_array((local.ravel(), (rows, columns)), shape=(size, size))
-    bands = np.zeros((size, 5))
-    for band, offset in enumerate(range(-2, 3)):
-        bands[max(-offset, 0) : size - max(offset, 0), band] = matrix.diagonal(offset)
-    return bands
+def _scatter(elements: int) -> "sparse.csr_array[np.float64]":
+    """Sums the entries of element matrices into the five bands of each row of the global one."""
+    element, row, column = np.indices((elements, 3, 3)).reshape(3, -1)
+    places = 5 * (2 * element + row) + 2 + column - row
+    shape = 5 * (2 * elements + 1), len(places)
+    return sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)))), shape=shape)
 
 
+_small_scatter = lru_cache(_SMALL_MESH // 4)(_scatter)
 _small = lru_cache(_SMALL_MESHES_KEPT)(_assemble)
 _medium = lru_cache(_MEDIUM_MESHES_KEPT)(_assemble)
 _large = lru_cache(_LARGE_MESHES_KEPT)(_assemble)
