@@ -17,11 +17,8 @@ ACCURACY = 0.005  # points: what the default numerics promise
 
 _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-order error
 
-# The coarser solves that check the first, and how close two prices must be to agree. Under TF a
-# make-whole's corners are touched for days only, and two noisy levels could agree by chance.
-_CHECK = (1.0 / _LEVEL,), 0.0007
-_NOISY_CHECK = (0.6, 0.8), 0.0015
-_DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.006  # the latter of |gamma| + 0.05 / parity
+# Two levels agree if they are this close. Gamma's is a share of |gamma| + 0.05 / parity.
+_PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0007, 0.0005, 0.006
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
 _AMPLE_WORK, _MOST_WORK = 1_000_000, 6_000_000  # elements × steps of one level
 
@@ -71,17 +68,14 @@ def _rule_serves(case: Case, solution: Solution) -> bool:
 
 
 def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) -> Solution:
-    """Check against coarser solves. Once two levels have disagreed, three must agree."""
-    noisy = isinstance(case.model, TF) and case.bond.make_whole is not None
-    checks, agreement = _NOISY_CHECK if noisy else _CHECK
-    *others, coarser = (solve(case, discretise(case, fineness), parities) for fineness in checks)
-    scale, solution = max(1.0, abs(first.value) / _MOST_PARITY), first
-    change = max((_change(other, first, watched) / scale for other in others), default=0.0)
-    finer = _levels(case, parities, first)
+    """Check against a coarser solve. Once two levels have disagreed, three must agree."""
+    coarser, solution = solve(case, discretise(case, 1.0 / _LEVEL), parities), first
+    finer, change = _levels(case, parities, first), 0.0
+    scale = max(1.0, abs(first.value) / _MOST_PARITY)
     for level in count():
         earlier, change = change, _change(coarser, solution, watched) / scale
         doubt, work = max(change, earlier / 2.0), solution.grid.work
-        if doubt < agreement and (
+        if doubt < _PRICE_AGREEMENT and (
             level >= _LEVELS_FOR_GREEKS or _greeks_agree(case, coarser, solution)
         ):
             return solution

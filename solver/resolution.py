@@ -9,6 +9,7 @@ from solver.fem.elements import Floats
 from solver.fem.mesh import FittedMesh
 from solver.kernels.grid import MARGIN, reach
 from solver.kernels.schedule import plan_steps
+from solver.terms import TF
 
 _DEVIATIONS, _DEVIATIONS_PER_DOUBLING = 4.25, 0.4
 _USUAL_ELEMENTS = 64
@@ -29,6 +30,7 @@ _CORE_PER_VOLATILITY_HARD_CALL = 0.25  # the call for cash before each coupon is
 _STEPS_TO_KINK = 14.0
 _STEPS_PER_SPREAD = 29.0
 _GRADING = 3.6
+_GRADING_FOR_CORNERS = 7.0  # a make-whole's are touched for days only, which under TF resets V
 _STEPS_PER_E_FOLD = 36.0  # of discounting or growth
 _STEPS_PER_DEVIATION_OF_DRIFT = 5.0
 
@@ -134,12 +136,13 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
         _STEPS_PER_E_FOLD * max(scales.discount, scales.growth),
         _STEPS_PER_DEVIATION_OF_DRIFT * drift / (scales.least_volatility * math.sqrt(maturity)),
     )
+    has_corners = case.bond.make_whole is not None and isinstance(case.model, TF)
     return plan_steps(
         case.timeline.periods,
         least * fineness,
         _STEPS_TO_KINK * fineness,
         _STEPS_PER_SPREAD * math.sqrt(scales.most_volatility) * fineness,
-        _GRADING * fineness,
+        (_GRADING_FOR_CORNERS if has_corners else _GRADING) * fineness,
         total,
         most,
     )
