@@ -11,7 +11,7 @@ from solver.errors import PricingError
 from solver.fem.assembly import MeshOverflowError, assemble
 from solver.fem.elements import Floats
 from solver.kernels.lanes import WIDTH
-from solver.kernels.records import READING_FIELDS, SETUP, STATISTICS, VALUE
+from solver.kernels.records import DECISION, READING_FIELDS, SETUP, STATISTICS, VALUE
 from solver.kernels.rollback import roll_back
 from solver.kernels.workspace import numbers_needed
 from solver.terms import AFV
@@ -31,6 +31,19 @@ class Solution(NamedTuple):
     @property
     def value(self) -> float:
         return float(self.results[TODAY + VALUE])
+
+    def readings(self, spots: int) -> tuple[Floats, Floats]:
+        """Views of each snapshot's bond floor, and of its readings by spot."""
+        blocks = self.results[STATISTICS:].reshape(-1, 1 + READING_FIELDS * spots)
+        return blocks[:, 0], blocks[:, 1:].reshape(-1, spots, READING_FIELDS)
+
+
+def mixed(solution: Solution, other: Solution, share: float, spots: int) -> Solution:
+    """Readings moved this share of the way to the other's. Decisions and lanes stay as they are."""
+    result = solution._replace(results=solution.results.copy())
+    ours, theirs = (s.readings(spots)[1][:, :, :DECISION] for s in (result, other))
+    ours += share * (theirs - ours)
+    return result
 
 
 def solve(

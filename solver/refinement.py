@@ -6,7 +6,7 @@ from itertools import count
 
 from solver.case import Case
 from solver.discretisation import WorkLimitError, discretise
-from solver.engine import TODAY, Solution, solve
+from solver.engine import TODAY, Solution, mixed, solve
 from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.records import CURVATURE, DEEPEST_CASH_CALL, READING_FIELDS, SLOPE, VALUE
@@ -17,10 +17,11 @@ ACCURACY = 0.005  # points: what the default numerics promise
 
 _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-order error
 
-# Two levels agree if they are this close. Gamma's is a share of |gamma| + 0.05 / parity.
-_PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0007, 0.0005, 0.006
+# Two levels agree if they are this close, and not at all at twice this. Gamma's is a share of
+# |gamma| + 0.05 / parity.
+_PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
-_AMPLE_WORK, _MOST_WORK = 1_000_000, 6_000_000  # elements × steps of one level
+_AMPLE_WORK, _MOST_WORK = 400_000, 6_000_000  # elements × steps of one level
 
 # A call for cash within this share of the barrier is the brief, harmless one before a coupon.
 _DEEP_CASH_CALL = 0.9
@@ -68,19 +69,26 @@ def _rule_serves(case: Case, solution: Solution) -> bool:
 
 
 def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) -> Solution:
-    """Check against a coarser solve. Once two levels have disagreed, three must agree."""
+    """Check against a coarser solve. Once two levels have disagreed, three must agree.
+
+    A level that nearly agrees is mixed into the result, so that the price takes no step as the
+    market moves it from one level to the next.
+    """
     coarser, solution = solve(case, discretise(case, 1.0 / _LEVEL), parities), first
     finer, change = _levels(case, parities, first), 0.0
     scale = max(1.0, abs(first.value) / _MOST_PARITY)
+    half_trusted: list[tuple[Solution, float]] = []
     for level in count():
         earlier, change = change, _change(coarser, solution, watched) / scale
         doubt, work = max(change, earlier / 2.0), solution.grid.work
-        if doubt < _PRICE_AGREEMENT and (
-            level >= _LEVELS_FOR_GREEKS or _greeks_agree(case, coarser, solution)
-        ):
+        greeks = _greeks_disagreement(case, coarser, solution) if level < _LEVELS_FOR_GREEKS else 0
+        trust = 2.0 - max(doubt / _PRICE_AGREEMENT, greeks)
+        if trust >= 1.0 or (work > _AMPLE_WORK and doubt < ACCURACY / 2.0):
+            for rough, share in reversed(half_trusted):
+                solution = mixed(solution, rough, share, parities.shape[1])
             return solution
-        if work > _AMPLE_WORK and doubt < ACCURACY / 2.0:
-            return solution
+        if trust > 0.0:
+            half_trusted.append((solution, trust))
         if work > _MOST_WORK or (following := next(finer, None)) is None:
             break
         coarser, solution = solution, following
@@ -133,10 +141,10 @@ def _change(coarse: Solution, fine: Solution, watched: int) -> float:
     return float(max(abs(before - after) for before, after in pairs))
 
 
-def _greeks_agree(case: Case, coarse: Solution, fine: Solution) -> bool:
-    before, after = (solution.results[TODAY:][:READING_FIELDS] for solution in (coarse, fine))
+def _greeks_disagreement(case: Case, coarse: Solution, fine: Solution) -> float:
+    """As a multiple of what counts as agreement."""
+    before, after = (s.results[TODAY : TODAY + READING_FIELDS].tolist() for s in (coarse, fine))
     gamma_scale = abs(after[CURVATURE]) + 0.05 / case.parity
-    return bool(
-        abs(after[SLOPE] - before[SLOPE]) < _DELTA_AGREEMENT
-        and abs(after[CURVATURE] - before[CURVATURE]) < _GAMMA_AGREEMENT * gamma_scale
-    )
+    delta = abs(after[SLOPE] - before[SLOPE]) / _DELTA_AGREEMENT
+    gamma = abs(after[CURVATURE] - before[CURVATURE]) / (_GAMMA_AGREEMENT * gamma_scale)
+    return float(max(delta, gamma))

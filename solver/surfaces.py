@@ -15,9 +15,7 @@ from solver.kernels.records import (
     CURVATURE,
     DECISION,
     PUT,
-    READING_FIELDS,
     SLOPE,
-    STATISTICS,
     VALUE,
 )
 from solver.notices import notices_for
@@ -58,7 +56,7 @@ def surface(
     probes = np.exp(np.linspace(case.lowest, case.highest, _PROBES))
     row = np.concatenate([[case.parity], np.multiply(spots, per_share), probes])
     solution = converged(case, np.tile(row, (max(rows, default=0) + 1, 1)))
-    floors, readings = _readings(solution, len(row))
+    floors, readings = solution.readings(len(row))
     boundaries = _boundaries(case, solution, probes, readings[:, -_PROBES:, DECISION]) / per_share
 
     forward = np.array([[growth_between(case, time, bond.settlement)] for time in times])
@@ -95,12 +93,6 @@ def _accrued(case: Case, time: float) -> float:
     return case.timeline.interest.accrued(time, before_payment=at_maturity)
 
 
-def _readings(solution: Solution, spots: int) -> tuple[Floats, Floats]:
-    """Each snapshot's bond floor, and its readings by spot."""
-    blocks = solution.results[STATISTICS:].reshape(-1, 1 + READING_FIELDS * spots)
-    return blocks[:, 0], blocks[:, 1:].reshape(-1, spots, READING_FIELDS)
-
-
 def _boundaries(case: Case, solution: Solution, probes: Floats, decisions: Floats) -> Floats:
     """The call, put and conversion parities at each snapshot, or NaN.
 
@@ -113,6 +105,6 @@ def _boundaries(case: Case, solution: Solution, probes: Floats, decisions: Float
     outside, inside = inwards[kinds, np.maximum(first - 1, 0)], inwards[kinds, first]
     finer = np.linspace(outside, inside, _PROBES, axis=2)
     second = solve(case, solution.grid, np.ascontiguousarray(finer.reshape(len(finer), -1)))
-    found = _readings(second, len(roles) * _PROBES)[1][:, :, DECISION].reshape(finer.shape) == roles
+    found = second.readings(len(roles) * _PROBES)[1][:, :, DECISION].reshape(finer.shape) == roles
     places = np.take_along_axis(finer, found.argmax(axis=2)[:, :, None], axis=2)[:, :, 0]
     return np.where(used.any(axis=2), places, np.nan)
