@@ -43,7 +43,7 @@ def resolve(request_class: type[Request], document: object) -> tuple[Request, Re
     request, contract, dividends = _parse_or_recall(request_class, document)
     model = resolve_model(request.model)
     credit_name = credit_field(model)
-    unknown = request.target.solve_for if type(request) is ImpliedRequest else None
+    unknown = request.target.solve_for if isinstance(request, ImpliedRequest) else None
     if unknown not in (None, "volatility", credit_name):
         message = f'this model\'s credit input is "{credit_name}"; see `model.name`'
         raise invalid("target.solve_for", message)

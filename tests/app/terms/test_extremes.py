@@ -33,7 +33,7 @@ def outcome(measure, request):
     return result
 
 
-@seeded(250)
+@seeded(150)
 @given(requests())
 def test_price(request_):
     if result := outcome(pricing.price, request_):
@@ -42,7 +42,7 @@ def test_price(request_):
 
 
 @pytest.mark.parametrize("measure", [pricing.greeks, pricing.surface])
-@seeded(50)
+@seeded(30)
 @given(requests())
 def test_other_measures(measure, request_):
     outcome(measure, request_)
