@@ -4,13 +4,16 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test test-bounds test-browser test-install lint lint-deploy bench load openapi lock
+.PHONY: serve test test-fuzz test-bounds test-browser test-install lint lint-deploy bench load openapi lock
 
 serve: .venv/.runtime
 	$(BIN)/cbpricer serve $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest --ignore=tests/browser --ignore=tests/install $(ARGS)
+	$(BIN)/pytest --ignore=tests/browser --ignore=tests/fuzz --ignore=tests/install $(ARGS)
+
+test-fuzz: .venv/.test
+	$(BIN)/pytest tests/fuzz
 
 test-bounds: .venv/.test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/solver/kernels tests/solver/test_reference.py

@@ -3,13 +3,7 @@ from pathlib import Path
 
 import pytest
 import schemathesis
-from hypothesis import HealthCheck, settings
-from schemathesis.checks import not_a_server_error
-from schemathesis.specs.openapi.checks import (
-    content_type_conformance,
-    response_schema_conformance,
-    status_code_conformance,
-)
+from schemathesis.specs.openapi.checks import response_schema_conformance
 
 from app.openapi import document
 
@@ -35,17 +29,3 @@ def test_each_example_works_and_its_response_is_as_described(live_server, path):
     response = case.call_and_validate(base_url=live_server, checks=[response_schema_conformance])
     assert response.status_code == 200
     assert "error" not in response.json().get("results", [{}])[0]
-
-
-# Not checked: that the schema and the service agree on what is valid. The service also reads
-# numbers as strings, and refuses combinations that a schema cannot describe.
-@schema.parametrize()
-@settings(max_examples=30, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-def test_no_generated_request_breaks_the_contract(case, live_server):
-    checks = [
-        not_a_server_error,
-        status_code_conformance,
-        content_type_conformance,
-        response_schema_conformance,
-    ]
-    case.call_and_validate(base_url=live_server, checks=checks, timeout=60)
