@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from solver.case import Case
-from solver.discretisation import WorkLimitError, discretise
+from solver.discretisation import MAX_WORK, WorkLimitError, discretise
 from solver.engine import TODAY, Solution, mixed, solve
 from solver.errors import PricingError
 from solver.fem.elements import Floats
@@ -22,6 +22,7 @@ _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-
 _PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
 _AMPLE_WORK, _MOST_WORK = 400_000, 6_000_000  # elements × steps of one level
+_HOPELESS = 4.0
 
 # A call for cash within this share of the barrier is the brief, harmless one before a coupon.
 _DEEP_CASH_CALL = 0.9
@@ -97,7 +98,7 @@ def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) 
     unsettled = (
         f"the price does not settle as the grid is refined, and moves by {doubt * scale:.2g}"
     )
-    if isinstance(case.model, TF):
+    if isinstance(case.model, TF) and case.has_free_boundary:
         raise PricingError(
             "model",
             f'{unsettled}: under TF these terms make exercise flicker on and off; use "afv"',
@@ -117,6 +118,9 @@ def _to_tolerance(case: Case, parities: Floats, watched: int, tolerance: float) 
             return solution._replace(error_estimate=estimate)
         solutions.append(solution)
         reached = f" at an estimated error of {estimate:.2g}"
+        # A second-order error falls as the work grows; if even that falls well short, stop now.
+        if estimate * solution.grid.work > _HOPELESS * tolerance * MAX_WORK:
+            break
     raise PricingError(
         "numerics.tolerance", f"the work limit came first{reached}; ask for a larger tolerance"
     )

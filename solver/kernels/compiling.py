@@ -36,7 +36,15 @@ def inlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached if it can be."""
-    compiled = _jit(**_OPTIONS)(function)
+    return cast(Function, _cached(_jit(**_OPTIONS)(function)))
+
+
+def brief_entry_point(function: Function) -> Function:
+    """An `entry_point` that keeps the GIL: to wait for it again would take longer than the call."""
+    return cast(Function, _cached(_jit(**_OPTIONS | {"nogil": False})(function)))
+
+
+def _cached(compiled: Any) -> Any:
     if (folder := cache_folder()) is not None:
         # Numba reads this setting as caching is enabled; the host program gets its own back.
         theirs, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
@@ -46,7 +54,7 @@ def entry_point(function: Function) -> Function:
             pass  # the folder stopped being writable: compile in memory
         finally:
             _config.CACHE_DIR = theirs
-    return cast(Function, compiled)
+    return compiled
 
 
 @cache

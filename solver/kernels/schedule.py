@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from solver.fem.elements import Floats
-from solver.kernels.compiling import entry_point, inlined
+from solver.kernels.compiling import brief_entry_point, inlined
 
 
-@entry_point
+@brief_entry_point
 def plan_steps(
     periods: Any,
     least: float,
