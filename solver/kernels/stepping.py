@@ -25,7 +25,7 @@ from solver.kernels.payoffs import Rates, Terms, anchor_at
 from solver.kernels.records import Record
 from solver.kernels.sources import add_sources
 from solver.kernels.switching import Stage, settle_switches, time_switches
-from solver.kernels.workspace import Pair, Work
+from solver.kernels.workspace import CAP, FREE, Pair, Work
 
 GAMMA = 1.0 - math.sqrt(0.5)
 
@@ -75,6 +75,7 @@ def take_step(
             _extrapolate(work.known, work.start, work.start, window)
         else:
             _extrapolate(work.known, work.start, work.now, window)
+            _reset_once(work, window)
             discount(work.known, work.known, window, rates, (1.0 - GAMMA) * length)
         add_sources(work.known, grid, window, terms, span, rates, anchor, implicit * length)
         fill_obstacles(work, grid, window, terms, span, rates, time, anchor)
@@ -146,6 +147,21 @@ def _extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None
     for node in range(2 * window.first, 2 * window.last + 1):
         known.value[node] = start.value[node] + reach * (staged.value[node] - start.value[node])
         known.cash[node] = start.cash[node] + reach * (staged.cash[node] - start.cash[node])
+
+
+@inlined
+def _reset_once(work: Work, window: Window) -> None:
+    """A reset of V is no rate of change. Carried on, it would grow wherever contact flickers."""
+    known, staged, contact = work.known.cash, work.now.cash, work.contact
+    for vertex in range(window.first, window.last + 1):
+        if contact[vertex] == FREE:
+            continue
+        node = 2 * vertex
+        settled = work.cap.cash[node] if contact[vertex] == CAP else work.floor.cash[node]
+        if (known[node] - settled) * (work.start.cash[node] - settled) < 0.0:
+            known[node] = settled
+        if vertex < window.last and contact[vertex + 1] != FREE:
+            known[node + 1] = staged[node + 1]
 
 
 @inlined
