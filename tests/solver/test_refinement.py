@@ -70,3 +70,8 @@ def test_a_call_for_cash_lifts_the_price_under_tf_and_is_warned_of():
     assert result.price == pytest.approx(122.95, abs=0.005)
     assert [warning.code for warning in result.warnings] == ["tf_cash_call"]
     assert price(called, market, AFV()).price <= price(plain, market, AFV()).price
+
+
+def test_very_short_steps_stay_stable_where_contact_flickers():
+    short = price(*drawn(2026, 126), Numerics(elements=100, steps=4000))
+    assert short.price == pytest.approx(price(*drawn(2026, 126)).price, abs=0.001)
