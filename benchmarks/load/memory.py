@@ -29,7 +29,10 @@ def send_varied(port: int, seed: int) -> Counter[int]:
                     "steps": rng.randint(80, 120),
                 }
             (path,) = rng.choices(["/price", "/greeks", "/surface"], [90, 9, 1])
-            statuses[connection.post(path, encode(request)).status] += 1
+            reply = connection.post(path, body := encode(request))
+            statuses[reply.status] += 1
+            if reply.status != 200:
+                print(f"{path} {body.decode()} got {reply.body.decode()}", flush=True)
     return statuses
 
 
