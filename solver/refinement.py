@@ -29,7 +29,7 @@ _DEEP_CASH_CALL = 0.9
 
 # Outside these bounds the rule has not been measured.
 _VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
-_MOST_KINKS = 64
+_MOST_KINKS, _MOST_EXERCISE_DATES = 64, 8
 _FARTHEST_BARRIER = 0.55  # from the kink at maturity, in log parity
 
 
@@ -66,6 +66,7 @@ def _rule_serves(case: Case, solution: Solution) -> bool:
         and case.parity <= _MOST_PARITY
         and timeline.anchors[1] - timeline.anchors[0] <= _FARTHEST_BARRIER
         and len(timeline.kinks) <= _MOST_KINKS
+        and timeline.exercise_dates <= _MOST_EXERCISE_DATES
     )
 
 

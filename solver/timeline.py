@@ -29,6 +29,7 @@ MAX_OPEN_RIGHTS = 400_000  # summed over the periods
 _WEEK = 7 / 365
 _MONTH = 31 / 365
 _SOFT = 115.0  # parity: from such a trigger up, a call all but always ends in shares
+_MANY_DATES = 100  # of calls: so many act as a window does
 
 
 class Cuts(NamedTuple):
@@ -55,6 +56,7 @@ class Timeline:
     slide: float  # about the fastest that the anchor moves
     breaks: int  # the most pieces that one moment can add
     work_per_node: float  # in stages, as a multiple of an ordinary bond's
+    exercise_dates: int
     has_call: bool
     has_hard_call: bool  # a window in which the issuer may call for cash
     calls_while_inconvertible: bool
@@ -136,11 +138,10 @@ def _build(bond: Bond, cuts: Cuts) -> Timeline:
         slide=float(periods["accrual"].max()) / 100.0,
         breaks=64 + 8 * most_open + 4 * table_prices,
         work_per_node=max(1.0, (spans["last_right"] - spans["first_right"]).max() / 8),
+        exercise_dates=len(rights) - len(lasting),
         has_call=any(right.role == CALL for right in rights),
-        has_hard_call=any(
-            right.role == CALL and max(right.trigger, 100.0 * right.trigger_per_price) < _SOFT
-            for right in lasting
-        ),
+        has_hard_call=any(map(_is_hard_call, lasting))
+        or sum(map(_is_hard_call, rights)) > _MANY_DATES,
         calls_while_inconvertible=not all(_convertible(bond, call) for call in bond.calls),
         has_free_boundary=any(
             right.role == PUT
@@ -150,6 +151,10 @@ def _build(bond: Bond, cuts: Cuts) -> Timeline:
         ),
         dividends=float(dividends.sum()),
     )
+
+
+def _is_hard_call(right: Right) -> bool:
+    return right.role == CALL and max(right.trigger, 100.0 * right.trigger_per_price) < _SOFT
 
 
 def _moments(

@@ -23,15 +23,12 @@ def plan_steps(
 
     With t the time from valuation to the next kink, steps per year are the largest of `least`,
     `per_kink` / t and `per_spread` / t^¾. Where a right can be used, `grading` / √(time before
-    that kink) is added. Given a `total`, the counts are scaled to it.
+    that kink) is added; between two exercise dates it sets a floor, since the earlier acts on what
+    the later left. Given a `total`, the counts are scaled to it.
     """
     spans = len(periods) // 2
-    kinks, rates, grades, counts = (
-        np.empty(spans),
-        np.empty(spans),
-        np.empty(spans),
-        np.empty(spans),
-    )
+    kinks, rates, grades = np.empty(spans), np.empty(spans), np.empty(spans)
+    counts = np.empty(spans)
     kink, wanted = periods[2 * spans].start, 0.0
     for index in range(spans - 1, -1, -1):
         span = periods[2 * index + 1]
@@ -40,9 +37,11 @@ def plan_steps(
         rate = max(least, per_kink / kink, per_spread / kink**0.75)
         grade = grading if span.exercised else 0.0
         kinks[index], rates[index], grades[index] = kink, rate, grade
-        counts[index] = _count(kink - span.start, rate, grade) - _count(
-            kink - span.end, rate, grade
-        )
+        counts[index] = _count(kink - span.start, rate, grade)
+        counts[index] -= _count(kink - span.end, rate, grade)
+        if periods[2 * index].opens and periods[2 * index + 2].opens:
+            between_dates = grading * (3.0 * math.sqrt(span.end - span.start) + 0.2)
+            counts[index] = max(counts[index], between_dates)
         wanted += counts[index]
 
     shares, steps, owed = np.empty(spans, np.int64), 0, 0.0
@@ -61,8 +60,9 @@ def plan_steps(
     for index in range(spans - 1, -1, -1):
         start, rate, grade = periods[2 * index + 1].start, rates[index], grades[index]
         at_start = _count(kinks[index] - start, rate, grade)
+        at_end = _count(kinks[index] - periods[2 * index + 1].end, rate, grade)
         for remaining in range(shares[index] - 1, -1, -1):
-            count = at_start - remaining * counts[index] / shares[index]
+            count = at_start - remaining * (at_start - at_end) / shares[index]
             root = count / (grade + math.sqrt(grade * grade + rate * count))
             step += 1
             times[step] = kinks[index] - root * root if remaining > 0 else start
