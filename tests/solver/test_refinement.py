@@ -75,3 +75,11 @@ def test_a_call_for_cash_lifts_the_price_under_tf_and_is_warned_of():
 def test_very_short_steps_stay_stable_where_contact_flickers():
     short = price(*drawn(2026, 126), Numerics(elements=100, steps=4000))
     assert short.price == pytest.approx(price(*drawn(2026, 126)).price, abs=0.001)
+
+
+@pytest.mark.parametrize(("days", "trigger"), [(7, 1.3), (36, None)])
+def test_close_call_dates(days, trigger):
+    dates = [2.0 + day / 365 for day in range(0, 1000, days)]
+    bond = replace(BENCHMARK, calls=tuple(Call(d, d, 110.0, trigger=trigger) for d in dates))
+    finer = price(bond, MARKET, numerics=Numerics(elements=300, steps=3000))
+    assert price(bond, MARKET).price == pytest.approx(finer.price, abs=0.002)
