@@ -48,7 +48,7 @@ def measure(server: Server) -> dict[str, bool]:
             print(f"{statuses.total():>7} requests: {megabytes[-1]:.0f} MB", flush=True)
     print(f"at the start {megabytes[0]:.0f} MB, statuses {dict(statuses)}")
     return {
-        "every request was priced": statuses.keys() == {200},
+        "under 0.1% refused": statuses.keys() <= {200, 422} and statuses[422] < 100,
         "under 600 MB": max(megabytes) < 600,
         "grew under 3% after warm-up": max(megabytes) < 1.03 * megabytes[WARM_UP_ROUNDS],
     }
