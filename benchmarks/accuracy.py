@@ -51,9 +51,7 @@ def report_random(count: int, seed: int) -> None:
     _print_errors(f"{count} random bonds, seed {seed}", list(settled.values()))
     print("  worst:", sorted(settled, key=lambda index: -settled[index].price)[:5])
     print("  refused:", [i for i, o in enumerate(outcomes) if o.default is None])
-    warned = {
-        i: round(o.default.price, 4) for i, o in enumerate(outcomes) if o.default and o.warned
-    }
+    warned = {i: f"{o.default.price:.4f}" for i, o in enumerate(outcomes) if o.default and o.warned}
     print("  warned of slow convergence, with their errors:", warned)
     for column, tolerance in enumerate(TOLERANCES):
         errors = [o.by_tolerance[column] for o in outcomes]

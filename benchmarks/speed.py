@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from app.batch import Batch
+from app.decoding import decode
 from app.resolve.request import resolve
 from app.schemas import PriceRequest
 from benchmarks.peer import Peer, peer_date
@@ -132,11 +134,23 @@ def report_scaling() -> None:
     def on_grid(elements: int, steps: int) -> Callable[[], object]:
         return lambda: price(bond, market, numerics=Numerics(elements=elements, steps=steps))
 
+    def in_a_batch(size: int) -> Callable[[], object]:
+        body = json.dumps(ticks(BENCHMARK, size)).encode()
+
+        def run() -> bytes:
+            batch = Batch("price", decode(body))
+            while batch.pending:
+                batch.take_turn()
+            return batch.response()
+
+        return run
+
     print("Ten times the size: time, peak memory")
     for name, small, large in (
         ("elements, 200 to 2000", on_grid(200, 200), on_grid(2000, 200)),
         ("steps, 200 to 2000", on_grid(200, 200), on_grid(200, 2000)),
         ("call dates, 100 to 1000", with_call_dates(100), with_call_dates(1000)),
+        ("batch, 200 to 2000", in_a_batch(200), in_a_batch(2000)),
     ):
         before, after = (min(seconds(solve) for _ in range(7)) for solve in (small, large))
         print(f"  {name:26} {after / before:.1f}× {_peak(large) / _peak(small):.1f}×")

@@ -77,7 +77,9 @@ def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) 
     market moves it from one level to the next.
     """
     coarser, solution = solve(case, discretise(case, 1.0 / _LEVEL), parities), first
-    finer, change = _levels(case, parities, first), 0.0
+    finer = _levels(case, parities, first)
+    # A first-order error can be large and yet hardly change over one level.
+    change = ACCURACY if has_deep_cash_call(case, first) else 0.0
     scale = max(1.0, abs(first.value) / _MOST_PARITY)
     half_trusted: list[tuple[Solution, float]] = []
     for level in count():

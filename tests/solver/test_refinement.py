@@ -43,6 +43,7 @@ def test_a_tolerance_past_the_work_limit_is_an_error():
         pytest.param(1, 324, id="spot beside a make-whole's corner"),
         pytest.param(1, 883, id="a corner between two vertices"),
         pytest.param(1, 976, id="a call for cash"),
+        pytest.param(2026, 942, id="a call for cash whose first two levels agree"),
         pytest.param(11, 48, id="a barrier that leaps"),
         pytest.param(2, 132, id="a barrier that leaps in a long span"),
     ],
