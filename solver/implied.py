@@ -264,8 +264,8 @@ def _polish(search: _Search, unknown: _Input, root: float, guess: float) -> floa
         if gap * search.gap(unknown.within(other)) <= 0.0:
             break
     else:
-        if abs(gap) <= _ROUNDING:
-            return root
+        if near := [value for value, missed in search.gaps() if abs(missed) <= _ROUNDING]:
+            return min(near, key=lambda value: abs(value - root))
         # Refining may have moved a turn, and a pair of roots with it.
         low, high = (unknown.within(root + side * unknown.step) for side in (-1, 1))
         search.locate_extreme(low, high, sign=-math.copysign(1.0, gap))

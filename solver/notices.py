@@ -74,8 +74,6 @@ def _at_spot(case: Case) -> np.ndarray:
 
 
 def _cash_call(case: Case, solution: Solution) -> list[Notice]:
-    if all(row[1] == 0.0 for row in case.forwards.rows):
-        return []
     lift = solution.value - solve(case, solution.grid, _at_spot(case), call_is_credit=True).value
     if abs(lift) < _MATERIAL:
         return []

@@ -9,7 +9,14 @@ from solver.discretisation import MAX_WORK, WorkLimitError, discretise
 from solver.engine import TODAY, Solution, mixed, solve
 from solver.errors import PricingError
 from solver.fem.elements import Floats
-from solver.kernels.records import CURVATURE, DEEPEST_CASH_CALL, READING_FIELDS, SLOPE, VALUE
+from solver.kernels.records import (
+    CREDIT,
+    CURVATURE,
+    DEEPEST_CASH_CALL,
+    READING_FIELDS,
+    SLOPE,
+    VALUE,
+)
 from solver.terms import AFV, TF, Numerics
 
 DEFAULT_NUMERICS = Numerics()
@@ -50,7 +57,11 @@ def converged(
 
 def has_deep_cash_call(case: Case, solution: Solution) -> bool:
     """V then jumps at a boundary that moves, and the price converges at first order in time."""
-    return isinstance(case.model, TF) and solution.results[DEEPEST_CASH_CALL] < _DEEP_CASH_CALL
+    return (
+        isinstance(case.model, TF)
+        and solution.results[DEEPEST_CASH_CALL] < _DEEP_CASH_CALL
+        and any(row[CREDIT] for row in case.forwards.rows)
+    )
 
 
 def _rule_serves(case: Case, solution: Solution) -> bool:
