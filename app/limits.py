@@ -57,7 +57,7 @@ class Tally:
 
 
 SINGLE_BODY = BodyLimit(4 * MIB, containers=100_000, commas=400_000)
-BATCH_BODY = BodyLimit(48 * MIB, containers=1_000_000, commas=3_000_000)
+BATCH_BODY = BodyLimit(48 * MIB, containers=600_000, commas=3_000_000)
 
 
 def requested_work(document: object, measure: str) -> int:

@@ -27,7 +27,11 @@ def excesses() -> Iterator[tuple[str, str, bytes]]:
     yield "body size", "/batch", b" " * (BATCH_BODY.size + 1)
     yield "objects and lists", "/batch", batch_of(b"[]", BATCH_BODY.size // 4)
     yield "values", "/batch", batch_of(b"1", BATCH_BODY.size // 3)
-    yield "batch length", "/batch", batch_of(b'{"ab":"cd","ef":"gh","ij":1.5}', 999_000)
+    yield (
+        "batch length",
+        "/batch",
+        batch_of(b'{"ab":"cd","ef":"gh","ij":1.5}', BATCH_BODY.containers - 9),
+    )
     yield "nesting", "/price", b"[" * 90_000
     calls = {"bond": BENCHMARK_REQUEST["bond"] | {"calls": [{"date": 1, "price": 110}] * 90_000}}
     yield "list length", "/price", encode(BENCHMARK_REQUEST | calls)
