@@ -86,7 +86,7 @@ def _price(drawn: Drawn, tolerance: float | None) -> Price | None:
 def _finer(drawn: Drawn, work: float) -> Price:
     """About 30 times the default's elements and steps, or more."""
     case = case_of(*drawn, Numerics())
-    parities = np.full((2, 1), case.parity)
+    parities = case.at_spot()
     first = solve(case, discretise(case), parities)
     fineness = math.sqrt(work / first.grid.work)
     tilt = 2.5 if has_deep_cash_call(case, first) else 1.0

@@ -66,7 +66,7 @@ MOVES = {"spot": _spot, "volatility": _volatility, "date": _date}
 
 def _solved(drawn: Drawn) -> tuple[Hashable, float]:
     case = case_of(*drawn, Numerics())
-    solution = converged(case, np.full((2, 1), case.parity))
+    solution = converged(case, case.at_spot())
     grid = solution.grid
     return (grid.far, grid.near, len(grid.times)), solution.value
 

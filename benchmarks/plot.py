@@ -28,7 +28,7 @@ Point = tuple[float, float]  # seconds, points
 def _value(spot: float, numerics: Numerics, fineness: float = 1.0) -> float:
     """One solve, without the check against the default that given numerics get."""
     case = case_of(_BOND, replace(_MARKET, spot=spot), TF(), numerics)
-    return solve(case, discretise(case, fineness), np.full((2, 1), case.parity)).value
+    return solve(case, discretise(case, fineness), case.at_spot()).value
 
 
 def _ours(limit: list[float], numerics: Numerics, fineness: float = 1.0) -> Point:

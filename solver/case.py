@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.curves import Forwards, forwards_of
 from solver.errors import PricingError
+from solver.fem.elements import Floats
 from solver.interest import INSTANT
 from solver.kernels.records import CREDIT
 from solver.terms import AFV, TF, Bond, Curve, DividendProtection, Market, Model, Numerics
@@ -41,6 +44,10 @@ class Case(NamedTuple):
     parity: float
     lowest: float  # log parity of the spots to be read
     highest: float
+
+    def at_spot(self) -> Floats:
+        """The parities for a solve that reads only the spot: one for each snapshot."""
+        return np.full((max(self.timeline.snapshot_rows) + 1, 1), self.parity)
 
 
 def case_of(

@@ -13,7 +13,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Literal
 
-import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from solver.case import case_of
@@ -108,7 +107,7 @@ def _one_solve(bond: Bond, market: Market, model: Model, numerics: Numerics) -> 
     """The clean price on the first grid that `price` would try, and that grid's work."""
     case = case_of(bond, market, model, numerics)
     grid = discretise(case)
-    value = solve(case, grid, np.full((2, 1), case.parity)).value
+    value = solve(case, grid, case.at_spot()).value
     dirty = growth_between(case, 0.0, bond.settlement) * value
     return dirty - case.timeline.interest.at_settlement, grid.elements * (len(grid.times) - 1)
 

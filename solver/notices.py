@@ -69,12 +69,8 @@ def _trigger_parity(call: Call) -> float:
     return (call.trigger or np.inf) * (price if call.trigger_follows_price else 100.0)
 
 
-def _at_spot(case: Case) -> np.ndarray:
-    return np.full((max(case.timeline.snapshot_rows) + 1, 1), case.parity)
-
-
 def _cash_call(case: Case, solution: Solution) -> list[Notice]:
-    lift = solution.value - solve(case, solution.grid, _at_spot(case), call_is_credit=True).value
+    lift = solution.value - solve(case, solution.grid, case.at_spot(), call_is_credit=True).value
     if abs(lift) < _MATERIAL:
         return []
     return [
@@ -90,7 +86,7 @@ def _coarse_numerics(case: Case, solution: Solution) -> list[Notice]:
     default = case._replace(numerics=DEFAULT_NUMERICS)
     used, sizes_alone = solution.grid, replace(case.numerics, elements=None, steps=None)
     try:
-        reference = converged(default, _at_spot(case))
+        reference = converged(default, case.at_spot())
     except PricingError:
         return [Notice("coarse_numerics", "No default solve could check these numerics.")]
     needed = reference.grid

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from solver.case import Case, case_of
 from solver.engine import TODAY, Solution
 from solver.kernels.records import CASH, CURVATURE, ITERATIONS, RATE, SLOPE, VALUE
@@ -18,7 +16,7 @@ def price(
 ) -> Price:
     """Price, delta and gamma. Raises `PricingError` rather than return a number it cannot trust."""
     case = case_of(bond, market, model, numerics)
-    return price_from(case, converged(case, np.array(((case.parity,), (case.parity,)))))
+    return price_from(case, converged(case, case.at_spot()))
 
 
 def price_from(case: Case, solution: Solution) -> Price:

@@ -3,9 +3,9 @@
 import math
 
 from scipy.integrate import quad
-from scipy.special import ndtr
 
 from solver import Bond, Call, Conversion, Market, Put, regular_coupons
+from tests.support.closed_forms import black
 
 MARKET = Market(spot=100.0, volatility=0.2, rate=0.05, credit=0.02)
 BENCHMARK = Bond(
@@ -22,11 +22,10 @@ def european(maturity):
 
 
 def european_price(maturity, market):
-    deviation = market.volatility * math.sqrt(maturity)
-    shares = market.spot * math.exp(-market.dividend_yield * maturity)
-    d1 = (math.log(shares / 100) + market.rate * maturity) / deviation + deviation / 2
-    debt = 100 * math.exp(-(market.rate + market.credit) * maturity)
-    return shares * ndtr(d1) + debt * ndtr(deviation - d1)
+    forward = market.spot * math.exp((market.rate - market.dividend_yield) * maturity)
+    shares, converted = black(forward, 100, market.volatility**2 * maturity)
+    debt = 100 * math.exp(-market.credit * maturity) * (1 - converted)
+    return math.exp(-market.rate * maturity) * (shares + debt)
 
 
 def one_touch(maturity):

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import ndtr
 
 from solver import (
     AFV,
@@ -21,21 +20,15 @@ from solver import (
     Market,
     Numerics,
     PricingError,
-    Put,
     implied,
     price,
     regular_coupons,
 )
+from tests.solver import bonds
+from tests.solver.bonds import BENCHMARK, MARKET
+from tests.support.closed_forms import forward_call
 
-MARKET = Market(spot=100.0, volatility=0.2, rate=0.05, credit=0.02)
-BENCHMARK = Bond(
-    5.0,
-    1.0,
-    coupons=regular_coupons(5.0, 0.08, 2),
-    calls=(Call(2.0, 5.0, 110.0),),
-    puts=(Put(3.0, 3.0, 105.0),),
-)
-EUROPEAN = Bond(5.0, 1.0, conversion=Conversion(5.0, 5.0))
+EUROPEAN = bonds.european(5.0)
 # Long a call and short a put: its price first rises with the volatility, then falls.
 MANDATORY = Bond(3.0, 100 / 120, mandatory=Mandatory(80.0, 120.0), conversion=Conversion(3.0, 3.0))
 HUMPED = replace(MARKET, spot=100.0, credit=0.0)
@@ -43,16 +36,12 @@ CALLED_NOW = Bond(5.0, 1.0, calls=(Call(0.0, 5.0, 100.0),))
 
 
 def european_price(volatility, spread):
-    deviation = volatility * math.sqrt(5.0)
-    d1 = 0.25 / deviation + deviation / 2
-    return 100 * ndtr(d1) + 100 * math.exp(-5 * (0.05 + spread)) * ndtr(deviation - d1)
+    return bonds.european_price(5.0, replace(MARKET, volatility=volatility, credit=spread))
 
 
 def mandatory_price(volatility):
     def call(strike):
-        deviation = volatility * math.sqrt(3.0)
-        d1 = (math.log(100 / strike) + 0.15) / deviation + deviation / 2
-        return 100 * ndtr(d1) - strike * math.exp(-0.15) * ndtr(d1 - deviation)
+        return math.exp(-0.15) * forward_call(100 * math.exp(0.15), strike, 3.0 * volatility**2)
 
     return 100 / 80 * (100 - call(80.0)) + 100 / 120 * call(120.0)
 
