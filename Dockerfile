@@ -8,6 +8,7 @@ COPY requirements/runtime.txt ./
 RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-deps -r runtime.txt
 COPY pyproject.toml ./
 COPY solver solver
+COPY cbpricer cbpricer
 COPY examples examples
 COPY app app
 RUN /opt/venv/bin/pip install --no-deps .

@@ -9,8 +9,8 @@ from app.encoding import encode
 from app.limits import check_batch
 from app.logs import log_fault
 from app.measures import answer
-from app.pricing import echoed_id
-from app.problems import Problem
+from cbpricer.measures.pricing import echoed_id
+from cbpricer.problems import Problem
 
 # Short enough that batches take turns and an abandoned one stops at once; long enough that
 # handing out turns costs nothing.

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from app import refusals
-from app.problems import Problem, invalid
-from app.schemas.market import Numerics
-from app.schemas.parsing import parse
-from app.schemas.requests import MAX_SPOTS
+from cbpricer.problems import Problem, invalid
+from cbpricer.schemas.market import Numerics
+from cbpricer.schemas.parsing import parse
+from cbpricer.schemas.requests import MAX_SPOTS
 
 MIB = 2**20
 MAX_WORK = 400_000_000  # elements x steps, over all the solves of a request

@@ -16,10 +16,10 @@ from app.lifecycle import Lifecycle
 from app.metrics import Metrics
 from app.observation import REQUEST_ID, Observation
 from app.pool import SolverPool
-from app.problems import Problem
 from app.routes import pricing_routes
 from app.settings import Settings
 from app.wire import problem_response
+from cbpricer.problems import Problem
 
 _MAX_BATCHES = 16
 _GET_ROUTES = ("/", "/docs", "/openapi.json", "/healthz", "/readyz", "/metrics")

@@ -7,13 +7,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from app.batch import Batch
-from app.decoding import decode
 from app.encoding import encode
 from app.limits import BATCH_BODY, Tally
 from app.measures import answer
-from app.problems import Problem
-from app.schemas import BatchRequest
-from app.schemas.parsing import parse
+from cbpricer.decoding import decode
+from cbpricer.problems import Problem
+from cbpricer.schemas import BatchRequest
+from cbpricer.schemas.parsing import parse
 
 _REFUSED = 1
 _NO_FILE = 2

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app import schemas
-from app.problems import ProblemDetails
 from app.wire import PROBLEM_JSON
+from cbpricer import schemas
+from cbpricer.problems import ProblemDetails
 
 Json = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 from http import HTTPStatus
 
-from app.problems import Problem
+from cbpricer.problems import Problem
 
 
 def _refusal(status: int, code: str, message: str) -> Problem:

@@ -1,7 +1,7 @@
 """The pricing routes: read the body, take a place in a pool, solve off the event loop.
 
 They are plain ASGI, since a FastAPI handler would cost as much as the solve, and would refuse
-bodies that `app.decoding` can read. `app.openapi` describes them.
+bodies that `cbpricer.decoding` can read. `app.openapi` describes them.
 """
 
 import asyncio
@@ -15,17 +15,17 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.batch import Batch
 from app.deadline import while_wanted
-from app.decoding import decode
 from app.intake import Intake, Room
 from app.lifecycle import Lifecycle
 from app.limits import BATCH_BODY, MIB, SINGLE_BODY
 from app.measures import MEASURES, answer
 from app.metrics import Metrics
 from app.pool import SolverPool
-from app.schemas import BatchRequest
-from app.schemas.parsing import parse
 from app.settings import Settings
 from app.wire import send_json
+from cbpricer.decoding import decode
+from cbpricer.schemas import BatchRequest
+from cbpricer.schemas.parsing import parse
 
 # The memory for bodies that are held at once. The largest body of each kind must fit.
 _SINGLES_ROOM = 192 * MIB

@@ -12,8 +12,8 @@ import uvicorn
 
 from app import logs
 from app.main import create_app
-from app.problems import Problem
 from app.settings import Settings
+from cbpricer.problems import Problem
 
 # Above the 60 s of common proxies, so that they never reuse a connection as it is being closed.
 _KEEP_ALIVE_SECONDS = 75

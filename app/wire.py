@@ -6,7 +6,7 @@ from starlette.responses import Response
 from starlette.types import Scope, Send
 
 from app.encoding import encode
-from app.problems import Problem
+from cbpricer.problems import Problem
 
 PROBLEM_JSON = "application/problem+json"
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app import pricing
 from benchmarks.random_bonds import Drawn, random_bonds
+from cbpricer.measures import pricing
 from solver import Numerics, Price, PricingError, price
-from solver.case import case_of
-from solver.discretisation import discretise
-from solver.engine import solve
-from solver.pricing import price_from
-from solver.refinement import has_deep_cash_call
+from solver.measures.price import price_from
+from solver.problem.case import case_of
+from solver.scheme.discretisation import discretise
+from solver.scheme.error_control import has_deep_cash_call
+from solver.scheme.solve import solve
 
 TOLERANCES = (0.001, 0.0001)
 _REFERENCE = Path(__file__).parents[1] / "tests/data/prices.json"

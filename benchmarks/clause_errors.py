@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from app import pricing
-from app.resolve.request import resolve
-from app.schemas import PriceRequest
 from benchmarks.clause_grid import grid_price, linear_accrued
+from cbpricer.measures import pricing
+from cbpricer.resolve.request import resolve
+from cbpricer.schemas import PriceRequest
 
 Request = dict[str, Any]
 

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from benchmarks.peer import Peer, peer_date
 from benchmarks.speed import BENCHMARK, inputs_of, seconds, time_peer
 from solver import TF, Numerics
-from solver.case import case_of
-from solver.discretisation import discretise
-from solver.engine import solve
+from solver.problem.case import case_of
+from solver.scheme.discretisation import discretise
+from solver.scheme.solve import solve
 
 PICTURE = Path(__file__).parents[1] / "docs/error-against-time.png"
 

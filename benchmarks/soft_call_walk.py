@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numba import njit
 
-from solver import soft_call
+from solver.clauses import soft_call
 
 SEED = 1
 WORK = 50_000_000  # about paths times days needed, for each count

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from app.batch import Batch
-from app.decoding import decode
-from app.resolve.request import resolve
-from app.schemas import PriceRequest
 from benchmarks.peer import Peer, peer_date
 from benchmarks.server import Server, time_posts
+from cbpricer.decoding import decode
+from cbpricer.resolve.request import resolve
+from cbpricer.schemas import PriceRequest
 from solver import Bond, Call, Market, Numerics, greeks, price
 
 Request = dict[str, Any]

@@ -4,19 +4,22 @@ Only the names in `__all__` are public.
 """
 
 from solver.errors import PricingError
-from solver.implied import implied
-from solver.pricing import price
+from solver.measures.greeks import greeks
+from solver.measures.implied import implied
+from solver.measures.price import price
+from solver.measures.surface import surface
+from solver.measures.warm_up import warm_up
 from solver.results import Boundary, Greeks, Implied, Notice, NumericsUsed, Price, Rung, Surface
-from solver.sensitivities import greeks
-from solver.surfaces import surface
 from solver.terms import (
     AFV,
     TF,
     Bond,
     Call,
+    Contingent,
     Conversion,
     Coupon,
     Curve,
+    DaysCounted,
     Dividend,
     DividendProtection,
     MakeWhole,
@@ -24,9 +27,9 @@ from solver.terms import (
     Market,
     Numerics,
     Put,
+    Reset,
     regular_coupons,
 )
-from solver.warming import warm_up
 
 __all__ = [
     "AFV",
@@ -34,9 +37,11 @@ __all__ = [
     "Bond",
     "Boundary",
     "Call",
+    "Contingent",
     "Conversion",
     "Coupon",
     "Curve",
+    "DaysCounted",
     "Dividend",
     "DividendProtection",
     "Greeks",
@@ -50,6 +55,7 @@ __all__ = [
     "Price",
     "PricingError",
     "Put",
+    "Reset",
     "Rung",
     "Surface",
     "greeks",

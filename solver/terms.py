@@ -32,13 +32,16 @@ class Put:
     """The holder may sell back during the closed window; `start == end` is a single date.
 
     `price` is clean; a curve is linear between its points. `accrued` replaces the linear accrual
-    on a single date, so that it can follow a day count.
+    on a single date, so that it can follow a day count. A `trigger` allows the put only below that
+    multiple of the conversion price; `trigger_days` is (closes needed, out of so many).
     """
 
     start: float
     end: float
     price: float | Curve
     accrued: float | None = None
+    trigger: float | None = None
+    trigger_days: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +50,8 @@ class Call:
 
     A `trigger` allows the call only at or above that multiple of the conversion price, times
     price / 100 if `trigger_follows_price`. `trigger_days` is (days needed, out of so many).
+
+    The window bounds the day of redemption, and the issuer must decide `notice` years before it.
     """
 
     start: float
@@ -56,6 +61,21 @@ class Call:
     trigger: float | None = None
     trigger_follows_price: bool = False
     trigger_days: tuple[int, int] | None = None
+    notice: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Contingent:
+    """Before `end` the holder may convert unforced only while the condition is met.
+
+    It is `met` or not today. From each of `tests`, the quarters' ends, it is met if the share then
+    stands at or above `trigger` times the conversion price.
+    """
+
+    trigger: float
+    end: float
+    tests: tuple[float, ...]
+    met: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +85,23 @@ class Conversion:
     start: float = -math.inf
     end: float = math.inf
     interest: Literal["forfeited", "final_coupon", "accrued"] = "forfeited"
+    contingent: Contingent | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Reset:
+    """The conversion price becomes min(itself, max(`floor_price`, `multiplier` × share)).
+
+    With no `trigger` that happens on one date, `start == end`. With one it is the issuer's
+    revision: it comes at `Market.reset_intensity` a year during the window, while the share is
+    below that multiple of the conversion price.
+    """
+
+    start: float
+    end: float
+    multiplier: float = 1.0
+    floor_price: float = 0.0
+    trigger: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,10 +119,15 @@ class MakeWhole:
 
 @dataclass(frozen=True, slots=True)
 class DividendProtection:
-    """Dividends above `threshold` (currency per share and year) raise the ratio or are paid on."""
+    """Dividends above `threshold` (currency per share and year) raise the ratio or are paid on.
+
+    A year's cash dividends share the threshold in proportion, unless `year_starts` is given. Then
+    the first dividends from each of those times use it up, past ones too.
+    """
 
     style: Literal["ratio", "pass_through"]
     threshold: float = 0.0
+    year_starts: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +147,7 @@ class Bond:
     Coupons paid on or before `settlement`, and rights that end before it, are not the buyer's and
     are ignored. `accrued` is the interest accrued at settlement (default: linear in time).
     `next_day_settlement` is when tomorrow's trade would settle (default: a day later).
+    The shares of an `exchangeable` are another company's.
     """
 
     maturity: float
@@ -121,6 +164,8 @@ class Bond:
     settlement: float = 0.0
     next_day_settlement: float | None = None
     accrued: float | None = None
+    resets: tuple[Reset, ...] = ()
+    exchangeable: Literal["unsecured", "secured"] | None = None
 
     @property
     def parity_per_share(self) -> float:
@@ -137,11 +182,20 @@ class Dividend:
 
 
 @dataclass(frozen=True, slots=True)
+class DaysCounted:
+    """The last so many closes met the calls' trigger, or the puts', and none before did."""
+
+    call: int = 0
+    put: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Market:
     """Rate curves hold zero rates with flat forwards; a volatility curve, implied volatilities.
 
     A curve's pillars are after 0, and its last forward continues beyond the last pillar.
     `credit` is the credit spread under TF and the hazard rate under AFV.
+    Counts of days read `closes`, the share's latest with the oldest first, or else `days_counted`.
     """
 
     spot: float
@@ -151,6 +205,9 @@ class Market:
     dividend_yield: float | Curve = 0.0
     borrow_cost: float | Curve = 0.0
     dividends: tuple[Dividend, ...] = ()
+    closes: tuple[float, ...] = ()
+    days_counted: DaysCounted | None = None
+    reset_intensity: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,10 +217,16 @@ class TF:
 
 @dataclass(frozen=True, slots=True)
 class AFV:
-    """Ayache-Forsyth-Vetzal: on default the share drops and `recovery` of face is paid."""
+    """Ayache-Forsyth-Vetzal: on default the share drops and `recovery` of face is paid.
+
+    The hazard rate is `Market.credit` × (`reference_spot` / share) ^ `hazard_elasticity`.
+    `reference_spot` defaults to the market's spot.
+    """
 
     stock_drop: float = 1.0
     recovery: float = 0.0
+    hazard_elasticity: float = 0.0
+    reference_spot: float | None = None
 
 
 Model = TF | AFV

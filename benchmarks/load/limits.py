@@ -7,9 +7,9 @@ from pathlib import Path
 
 from app.encoding import encode
 from app.limits import BATCH_BODY, MIB, SINGLE_BODY
-from app.schemas import BENCHMARK_REQUEST
 from benchmarks.load.traffic import conclude
 from benchmarks.server import Connection, Server
+from cbpricer.schemas import BENCHMARK_REQUEST
 
 HEADROOM = 512 * MIB
 

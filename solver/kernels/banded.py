@@ -6,10 +6,10 @@ rows are identities: the caller solves the boundary equations itself.
 
 from typing import NamedTuple
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Bands, Grid, Window
-from solver.kernels.lanes import Number
 from solver.kernels.workspace import CAP, FREE, Pair, System
 
 

@@ -2,9 +2,9 @@
 
 import math
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
-from solver.kernels.lanes import Number
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.newton import TIE
 from solver.kernels.payoffs import (
     JUST_UNDER,

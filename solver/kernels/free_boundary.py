@@ -6,10 +6,10 @@ the end vertex. The multiple for U is fixed by smooth pasting (U touches the obs
 gives the place; that for V by its known value there.
 """
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Grid, Window
-from solver.kernels.lanes import Number
 from solver.kernels.newton import is_pinned
 from solver.kernels.records import UNLIMITED
 from solver.kernels.response import add_response, respond

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 from solver.fem.elements import Floats
-from solver.kernels.columns import Column, band_column, column
-from solver.kernels.compiling import inlined, kernel
-from solver.kernels.lanes import Number
+from solver.kernels.compiler.columns import Column, band_column, column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.records import Record
 
 Bands = tuple[float, float, float, float, float]

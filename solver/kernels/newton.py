@@ -7,9 +7,9 @@ on U alone, and V's reset on a call cannot make it cycle.
 import math
 
 from solver.kernels.banded import factor, residual, solve_midpoints, solve_vertices
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Grid, Window
-from solver.kernels.lanes import Number
 from solver.kernels.records import UNLIMITED
 from solver.kernels.workspace import CAP, FLOOR, FREE, Pair, Work
 

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
-from solver.kernels.lanes import Number
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.records import (
     BORROW,
     CALL,

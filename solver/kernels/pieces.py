@@ -5,10 +5,10 @@ Events act on the pieces exactly, and only the result is projected, so a jump in
 
 from typing import NamedTuple
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Grid, Window
-from solver.kernels.lanes import Number
 from solver.kernels.workspace import PIECE_FIELDS, Pair
 
 # Coefficients of powers of the distance from the piece's left end.

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Grid, Window, element_at
-from solver.kernels.lanes import Number
 from solver.kernels.newton import TIE, is_pinned
 from solver.kernels.payoffs import (
     JUST_UNDER,

@@ -1,8 +1,8 @@
 """How the free nodes beside a vertex follow a change at it, within one implicit stage."""
 
-from solver.kernels.compiling import inlined
+from solver.kernels.compiler.compiling import inlined
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Window
-from solver.kernels.lanes import Number
 from solver.kernels.workspace import FREE, Work
 
 

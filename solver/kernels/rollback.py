@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from solver.fem.elements import Floats
-from solver.kernels.columns import Column, column
-from solver.kernels.compiling import entry_point, inlined, kernel
+from solver.kernels.compiler.columns import Column, column
+from solver.kernels.compiler.compiling import entry_point, inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.events import add_coupon, drop_dividend, exercise
 from solver.kernels.grid import Grid, Window, open_grid, window_for
-from solver.kernels.lanes import Number
 from solver.kernels.newton import allow_for_overshoot
 from solver.kernels.payoffs import (
     Rates,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver.fem.elements import Floats
-from solver.kernels.compiling import brief_entry_point, inlined
+from solver.kernels.compiler.compiling import brief_entry_point, inlined
 
 
 @brief_entry_point

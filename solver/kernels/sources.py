@@ -2,10 +2,10 @@
 
 import math
 
-from solver.kernels.columns import Column
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Grid, Window, element_at
-from solver.kernels.lanes import Number
 from solver.kernels.payoffs import Rates, Terms
 from solver.kernels.records import UNLIMITED, Record
 from solver.kernels.workspace import Pair

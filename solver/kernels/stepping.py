@@ -15,10 +15,10 @@ from solver.kernels.banded import (
     drift_at,
     multiply_by_mass,
 )
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.free_boundary import apply_contact
 from solver.kernels.grid import Grid, Window
-from solver.kernels.lanes import Number
 from solver.kernels.newton import solve_stage
 from solver.kernels.obstacles import fill_obstacles
 from solver.kernels.payoffs import Rates, Terms, anchor_at

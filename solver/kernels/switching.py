@@ -8,9 +8,9 @@ instant is interpolated between two stages, and V is refunded for the time wrong
 from typing import NamedTuple
 
 from solver.kernels.banded import residual
-from solver.kernels.compiling import inlined, kernel
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 from solver.kernels.grid import Window
-from solver.kernels.lanes import Number
 from solver.kernels.newton import is_corner, is_pinned
 from solver.kernels.response import add_response, respond
 from solver.kernels.workspace import CAP, FLOOR, FREE, Pair, Work

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from solver.fem.elements import Floats
-from solver.kernels.columns import Column, column
-from solver.kernels.compiling import inlined, kernel
-from solver.kernels.lanes import Number
+from solver.kernels.compiler.columns import Column, column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
 
 PIECE_FIELDS = 8
 STENCIL = 6

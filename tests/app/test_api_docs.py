@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from app.schemas import BatchRequest, ImpliedRequest, SurfaceRequest, conventions
+from cbpricer.schemas import BatchRequest, ImpliedRequest, SurfaceRequest, conventions
 from tests.support.requests import BENCHMARK, ROOT, edit
 
 API = (ROOT / "docs/api.md").read_text("utf-8")

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from app.schemas import GreeksResponse, ImpliedResponse, PriceResponse, SurfaceResponse
+from cbpricer.schemas import GreeksResponse, ImpliedResponse, PriceResponse, SurfaceResponse
 from tests.support.requests import (
     ABSENT,
     BENCHMARK,

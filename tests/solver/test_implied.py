@@ -165,7 +165,7 @@ def test_a_price_that_ignores_the_volatility_says_so():
 
 
 def test_a_search_too_fine_to_finish_is_refused(monkeypatch):
-    monkeypatch.setattr(sys.modules["solver.implied"], "MAX_TOTAL_WORK", 1e5)
+    monkeypatch.setattr(sys.modules["solver.measures.implied"], "MAX_TOTAL_WORK", 1e5)
     with pytest.raises(PricingError, match="work limit") as refusal:
         solve(BENCHMARK, MARKET, 124.0, numerics=Numerics(elements=200, steps=200))
     assert refusal.value.field == "numerics"

@@ -12,7 +12,7 @@ from benchmarks import soft_call_lattice, soft_call_monte_carlo
 from benchmarks.soft_call_errors import engine_price
 from benchmarks.soft_call_monte_carlo import YEAR, Case
 from solver import Bond, Call, Conversion, Market, Numerics, PricingError, regular_coupons
-from solver.soft_call import call_delay, one_touch_calls, trigger_lift
+from solver.clauses.soft_call import call_delay, one_touch_calls, trigger_lift
 
 MARKET = Market(spot=110.0, volatility=0.4, rate=0.04, credit=0.03)
 FINE = Numerics(elements=200, steps=400)

@@ -4,7 +4,7 @@ import datetime
 
 from hypothesis import strategies as st
 
-from app.schemas import conventions, quantities
+from cbpricer.schemas import conventions, quantities
 
 
 def between(low, high, *usual):

@@ -4,9 +4,9 @@ import copy
 import json
 from pathlib import Path
 
-from app import pricing
-from app.resolve.request import resolve
-from app.schemas import PriceRequest
+from cbpricer.measures import pricing
+from cbpricer.resolve.request import resolve
+from cbpricer.schemas import PriceRequest
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = {path.stem: json.loads(path.read_text()) for path in (ROOT / "examples").glob("*.json")}

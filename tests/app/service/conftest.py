@@ -6,11 +6,11 @@ import pytest
 from fastapi.testclient import TestClient
 
 import solver
-from app import pricing
 from app.main import create_app
-from app.schemas import BENCHMARK_REQUEST
 from app.settings import Settings
 from benchmarks.server import wait_until
+from cbpricer.measures import pricing
+from cbpricer.schemas import BENCHMARK_REQUEST
 
 
 @pytest.fixture

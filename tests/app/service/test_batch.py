@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app import pricing
+from cbpricer.measures import pricing
 
 
 def book(bond, size):

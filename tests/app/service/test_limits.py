@@ -7,8 +7,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from app import pricing
 from app.limits import BATCH_BODY, MIB, SINGLE_BODY
+from cbpricer.measures import pricing
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.json"))
 FINE_GRID = {"numerics": {"elements": 5000, "steps": 10_000}}

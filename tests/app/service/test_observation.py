@@ -7,8 +7,8 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app import pricing
 from benchmarks.server import wait_until
+from cbpricer.measures import pricing
 
 
 def test_a_plain_request_id_is_kept(start):

@@ -3,7 +3,7 @@ import json
 import httpx
 import pytest
 
-from app.problems import ProblemDetails
+from cbpricer.problems import ProblemDetails
 
 
 def test_prices_the_benchmark_bond(client, bond):

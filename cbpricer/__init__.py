@@ -1,0 +1,1 @@
+"""Term sheets in, results out."""

@@ -1,0 +1,1 @@
+"""One module a measure: its request, its call and its report."""

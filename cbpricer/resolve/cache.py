@@ -1,0 +1,73 @@
+"""Remembers what was resolved: a trading system sends the same terms on every tick."""
+
+import marshal
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from cachetools import LRUCache
+
+from cbpricer.resolve.bond import ResolvedBond
+from solver.terms import Curve, Dividend
+
+Value = TypeVar("Value")
+
+# Generous estimates, which take in the timeline that the solver keeps on each bond.
+_BYTES_A_BOND = 4_000
+_BYTES_AN_EVENT = 600
+_BYTES_A_TABLE_ENTRY = 64
+_BYTES_A_DIVIDEND = 120
+_BYTES_AN_ENTRY = 400
+
+
+def key_of(sent: Any, valuation_date: Any) -> bytes | None:
+    """The JSON values exactly as sent, so that only what has passed validation can match.
+
+    JSON would not do: it writes NaN as null. Version 2 does not depend on object identity.
+    """
+    if sent is None:
+        return None
+    try:
+        return marshal.dumps((sent, valuation_date), 2)
+    except ValueError:
+        return None
+
+
+class Cache(Generic[Value]):
+    """Least recently used, bounded by estimated size, and safe across threads."""
+
+    def __init__(self, capacity_bytes: int, bytes_of: Callable[[Value], int]) -> None:
+        self._entries: LRUCache[bytes, tuple[Value, int]] = LRUCache(
+            capacity_bytes, getsizeof=lambda entry: entry[1]
+        )
+        self._bytes_of = bytes_of
+        self._lock = threading.Lock()
+
+    def get(self, key: bytes | None) -> Value | None:
+        if key is None:
+            return None
+        with self._lock:
+            try:
+                return self._entries[key][0]
+            except KeyError:
+                return None
+
+    def put(self, key: bytes | None, value: Value) -> None:
+        if key is None:
+            return
+        size = _BYTES_AN_ENTRY + len(key) + self._bytes_of(value)
+        if size <= self._entries.maxsize:
+            with self._lock:
+                self._entries[key] = value, size
+
+
+def bytes_of_bond(resolved: ResolvedBond) -> int:
+    bond = resolved.bond
+    prices = [call.price for call in bond.calls] + [put.price for put in bond.puts]
+    events = len(bond.coupons) + sum(len(p.times) if isinstance(p, Curve) else 1 for p in prices)
+    table = sum(map(len, bond.make_whole.shares)) if bond.make_whole else 0
+    return _BYTES_A_BOND + events * _BYTES_AN_EVENT + table * _BYTES_A_TABLE_ENTRY
+
+
+def bytes_of_dividends(dividends: tuple[Dividend, ...]) -> int:
+    return len(dividends) * _BYTES_A_DIVIDEND

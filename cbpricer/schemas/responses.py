@@ -1,0 +1,157 @@
+"""What each route returns. These document the responses, which are built as plain dicts."""
+
+import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from cbpricer.problems import ProblemDetails
+
+
+def _about(description: str, example: object) -> Any:
+    return Field(description=description, examples=[example])
+
+
+_CleanPrice = Annotated[float, _about("Clean price, percent of face.", 123.9639)]
+_Delta = Annotated[float, _about("∂value/∂spot: shares per bond.", 0.6343)]
+_Gamma = Annotated[float, _about("∂delta/∂spot: shares per bond, per unit of currency.", 0.01154)]
+_Years = Annotated[float, _about("Years from valuation, ACT/365F.", 2.0)]
+_Date = Annotated[datetime.date | None, _about("Null without a valuation date.", "2028-02-10")]
+
+
+class Notice(BaseModel):
+    """Something to know before trusting the numbers."""
+
+    code: str = _about("Stable: branch on this.", "unusual_parity")
+    message: str
+
+
+class NumericsUsed(BaseModel):
+    """The discretisation behind a result."""
+
+    method: Literal["p2", "p1", "fd"]
+    mesh: Literal["fitted", "uniform"]
+    domain: list[float] = _about("Ends of the mesh, in ln(S / spot).", [-6, 2])
+    elements: int = _about("Elements in the mesh.", 48)
+    steps: int = _about("Time steps in all.", 80)
+    theta: float | None = _about("Null for the default two-stage scheme.", None)
+    rannacher_steps: int = _about("Fully implicit start-up steps.", 0)
+    penalty: float = _about("Weight that enforced the bounds.", 1e12)
+    newton_iterations: int = _about("Over the whole solve.", 170)
+    error_estimate: float | None = Field(
+        None, description="In price points; present only when a tolerance was given."
+    )
+
+
+class _Response(BaseModel):
+    id: str | float | None = Field(None, description="The request's `id`, if it had one.")
+    numerics: NumericsUsed
+    warnings: list[Notice]
+
+
+class PriceResponse(_Response):
+    """The price, for payment at settlement, and what it is made of."""
+
+    price: _CleanPrice
+    dirty_price: float = _about("Price plus accrued interest, percent of face.", 123.9639)
+    accrued: float = _about("Interest accrued at settlement, percent of face.", 0)
+    value: float = _about("Dirty, in currency per bond.", 123.9639)
+    delta: _Delta
+    gamma: _Gamma
+    parity: float = _about("Ratio × spot, percent of face.", 100)
+    premium: float = _about("Price / parity − 1.", 0.2396)
+    bond_floor: float = _about("Clean, percent of face: no conversion or call, puts kept.", 106.4)
+    cash_part: float | None = _about("TF's cash part: dirty, percent of face. AFV: null.", 35)
+
+
+class RhoBucket(BaseModel):
+    date: datetime.date | float = _about("The pillar, as it was sent.", "2029-02-10")
+    value: float = _about("Price points per +0.0001 on this pillar's zero rate.", -0.012)
+
+
+class Rung(BaseModel):
+    spot: float = _about("Share price, in currency.", 100)
+    price: _CleanPrice
+    delta: _Delta
+    gamma: _Gamma
+
+
+class GreeksResponse(PriceResponse):
+    """The price and its sensitivities, which are never clamped."""
+
+    parity_delta: float = _about("Delta / ratio: price points per point of parity.", 0.6343)
+    parity_gamma: float = _about("Change in `parity_delta` per point of parity.", 0.01154)
+    vega: float = _about("Price points per +0.01 of volatility.", 0.44)
+    theta: float = _about("Dirty price points over a calendar day, any coupon added back.", 0.004)
+    rho: float = _about("Price points per +0.0001 of rate.", -0.015)
+    credit01: float = _about("Price points per +0.0001 of spread or hazard rate.", -0.009)
+    dividend01: float = _about("Price points per +0.0001 of dividend yield.", -0.015)
+    rho_buckets: list[RhoBucket] = Field(
+        description="Rho by pillar, in the order sent; empty for a flat rate."
+    )
+    ladder: list[Rung] = Field(description="A rung for each of `spots`.")
+
+
+class ImpliedResponse(PriceResponse):
+    """The input that matches the target, and the price there."""
+
+    implied: float = _about("The flat volatility, spread or hazard rate: a decimal.", 0.2234)
+
+
+class Boundary(BaseModel):
+    """Share prices at which rights are exercised; null where one is not."""
+
+    time: _Years
+    date: _Date
+    call: float | None = _about("The issuer calls at or above this.", 110)
+    put: float | None = _about("The holder puts at or below this.", None)
+    conversion: float | None = _about("The holder converts, unforced, at or above this.", None)
+
+
+class CashFlow(BaseModel):
+    """A payment that a buyer receives if the bond is held to maturity."""
+
+    time: _Years
+    date: _Date
+    kind: Literal["coupon", "redemption"]
+    amount: float = _about("Percent of face.", 4)
+
+
+class TriggerLevel(BaseModel):
+    """A soft call's condition, as the contract states it."""
+
+    start: datetime.date | float = _about("When the call opens, or now if it has.", "2030-06-10")
+    end: datetime.date | float = _about("When it closes.", "2032-05-20")
+    share_price: float = _about("The trigger at `start`, in currency.", 55.49)
+    share_price_at_end: float = _about("Differs if the trigger follows an accreted price.", 56.51)
+    days: list[int] | None = _about("Days needed, out of so many; null for one touch.", [20, 30])
+
+
+class SurfaceResponse(_Response):
+    """Grids have a row for each of `times` and a column for each of `spots`."""
+
+    spots: list[float] = Field(description="Share prices, in currency.")
+    times: list[float] = Field(description="Years from valuation.")
+    dates: list[datetime.date] | None = Field(
+        description="The day nearest each time; null without a valuation date."
+    )
+    price: list[list[float]] = Field(description="Clean, percent of face.")
+    delta: list[list[float]] = Field(description="Shares per bond.")
+    gamma: list[list[float]] = Field(description="Shares per bond, per unit of currency.")
+    bond_floor: list[float] = Field(description="At each time: clean, percent of face.")
+    boundaries: list[Boundary]
+    cash_flows: list[CashFlow]
+    triggers: list[TriggerLevel]
+
+
+class BatchError(BaseModel):
+    """A request of the batch that was refused."""
+
+    id: str | float | None = Field(None, description="The request's `id`, if it had one.")
+    error: ProblemDetails
+
+
+class BatchResponse(BaseModel):
+    results: list[GreeksResponse | PriceResponse | BatchError] = Field(
+        description="In the order of `requests`."
+    )

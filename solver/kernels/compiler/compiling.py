@@ -1,0 +1,42 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from solver.kernels.compiler.cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_jit: Any = numba.njit
+
+# No fastmath: a lane must round exactly as a plain float does, and NaN must survive to be caught.
+_OPTIONS = {"error_model": "numpy", "nogil": True}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call. It cannot allocate."""
+    return cast(Function, _jit(**_INNER)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A `kernel` so small, or called so often, that a call would cost more than its work."""
+    return cast(Function, _jit(forceinline=True, **_INNER)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached if it can be."""
+    return _cached(function, _OPTIONS)
+
+
+def brief_entry_point(function: Function) -> Function:
+    """An `entry_point` that keeps the GIL: to wait for it again would take longer than the call."""
+    return _cached(function, _OPTIONS | {"nogil": False})
+
+
+def _cached(function: Function, options: dict[str, object]) -> Function:
+    compiled = _jit(no_cfunc_wrapper=True, **options)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)

@@ -1,0 +1,1 @@
+"""Price, Greeks, implied values and surfaces: what a caller asks for."""

@@ -1,0 +1,103 @@
+"""What a user should know before trusting a result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.clauses.interest import INSTANT
+from solver.clauses.soft_call import earliest_call
+from solver.errors import PricingError
+from solver.problem.case import Case
+from solver.results import Notice
+from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, converged, has_deep_cash_call
+from solver.scheme.solve import Solution, solve
+from solver.terms import Call, Curve
+
+_MATERIAL = 0.05  # points
+_MEANINGLESS = 0.05  # of the price
+
+
+def notices_for(case: Case, solution: Solution) -> list[Notice]:
+    notices = []
+    if case.timeline.has_call:
+        if case.timeline.lift and _is_counting(case):
+            notices.append(
+                Notice(
+                    "spot_above_trigger",
+                    "The spot is at or above a soft call's trigger. The request has no price "
+                    "history, so no days are taken as counted yet; if some are, the bond may be "
+                    "called sooner than priced.",
+                )
+            )
+        if case.timeline.calls_while_inconvertible:
+            notices.append(
+                Notice(
+                    "call_outside_conversion_window",
+                    "A call is open while conversion is not. A called holder is taken to be able "
+                    "to convert all the same.",
+                )
+            )
+        if has_deep_cash_call(case, solution):
+            notices += _cash_call(case, solution)
+    if solution.doubt > ACCURACY:
+        notices.append(
+            Notice(
+                "slow_convergence",
+                "Under TF a call for cash settles slowly as the grid is refined, and this price "
+                f'may be off by {solution.doubt:.2g} points. The model "afv" is free of this.',
+            )
+        )
+    if case.numerics != DEFAULT_NUMERICS and case.numerics.tolerance is None:
+        notices += _coarse_numerics(case, solution)
+    return notices
+
+
+def _is_counting(case: Case) -> bool:
+    return any(
+        call.trigger_days is not None
+        and call.start <= earliest_call(call.trigger_days[1])
+        and call.end >= case.bond.settlement - INSTANT
+        and case.parity >= _trigger_parity(call)
+        for call in case.bond.calls
+    )
+
+
+def _trigger_parity(call: Call) -> float:
+    price = call.price
+    if isinstance(price, Curve):
+        price = float(np.interp(0.0, price.times, price.values))
+    return (call.trigger or np.inf) * (price if call.trigger_follows_price else 100.0)
+
+
+def _cash_call(case: Case, solution: Solution) -> list[Notice]:
+    lift = solution.value - solve(case, solution.grid, case.at_spot(), call_is_credit=True).value
+    if abs(lift) < _MATERIAL:
+        return []
+    return [
+        Notice(
+            "tf_cash_call",
+            "TF treats the cash paid on a call as free of credit risk, which moves this price by "
+            f'about {lift:+.2f} points. The model "afv" does not have this flaw.',
+        )
+    ]
+
+
+def _coarse_numerics(case: Case, solution: Solution) -> list[Notice]:
+    default = case._replace(numerics=DEFAULT_NUMERICS)
+    used, sizes_alone = solution.grid, replace(case.numerics, elements=None, steps=None)
+    try:
+        reference = converged(default, case.at_spot())
+    except PricingError:
+        return [Notice("coarse_numerics", "No default solve could check these numerics.")]
+    needed = reference.grid
+    finer = used.elements >= needed.elements and len(used.times) >= len(needed.times)
+    gap = solution.value - reference.value
+    if abs(gap) > _MEANINGLESS * max(abs(reference.value), 100.0):
+        raise PricingError(
+            "numerics",
+            "this grid is too coarse to give a price; use more elements and steps, or the defaults",
+        )
+    if abs(gap) <= ACCURACY or (finer and sizes_alone == DEFAULT_NUMERICS):
+        return []
+    message = f"These numerics put the price {gap:+.4g} points from that of the default numerics."
+    return [Notice("coarse_numerics", message)]

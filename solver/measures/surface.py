@@ -1,0 +1,110 @@
+"""Price, delta and gamma over spot and time, and the exercise boundaries."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.clauses.interest import INSTANT
+from solver.errors import PricingError
+from solver.fem.elements import Floats
+from solver.kernels.records import (
+    CALL,
+    CONVERT,
+    CURVATURE,
+    DECISION,
+    PUT,
+    SLOPE,
+    VALUE,
+)
+from solver.measures.notices import notices_for
+from solver.measures.price import growth_between, numerics_used
+from solver.problem.case import Case, case_of
+from solver.results import Boundary, Surface
+from solver.scheme.error_control import converged
+from solver.scheme.solve import Solution, solve
+from solver.terms import TF, Bond, Call, Market, Model, Numerics, Put
+
+_DEFAULT_SPOTS, _DEFAULT_TIMES = 41, 21
+
+# Boundaries are looked for between these parities, and as far as the spots if they go further.
+_SEARCHED = (10.0, 400.0)
+_PROBES = 256
+
+
+def surface(
+    bond: Bond,
+    market: Market,
+    model: Model = TF(),
+    numerics: Numerics = Numerics(),
+    *,
+    spots: Sequence[float] | None = None,
+    times: Sequence[float] | None = None,
+) -> Surface:
+    """By default from a quarter to twice the conversion price, and from valuation to maturity."""
+    per_share = bond.parity_per_share
+    if spots is None:
+        low, high = min(25.0 / per_share, market.spot), max(200.0 / per_share, market.spot)
+        spots = np.linspace(low, high, _DEFAULT_SPOTS).tolist()
+    if times is None:
+        times = _default_times(bond)
+    if not all(0.0 <= time <= bond.maturity + INSTANT for time in times):
+        raise PricingError("times", "must lie between valuation and maturity")
+
+    searched = [parity / per_share for parity in _SEARCHED] if numerics.mesh == "fitted" else []
+    case = case_of(bond, market, model, numerics, (*spots, *searched), (0.0, *times))
+    rows = case.timeline.snapshot_rows[1:]
+    probes = np.exp(np.linspace(case.lowest, case.highest, _PROBES))
+    row = np.concatenate([[case.parity], np.multiply(spots, per_share), probes])
+    solution = converged(case, np.tile(row, (max(rows, default=0) + 1, 1)))
+    floors, readings = solution.readings(len(row))
+    boundaries = _boundaries(case, solution, probes, readings[:, -_PROBES:, DECISION]) / per_share
+
+    forward = np.array([[growth_between(case, time, bond.settlement)] for time in times])
+    accrued = np.array([[_accrued(case, time)] for time in times])
+    shown = readings[rows, 1 : 1 + len(spots)] * forward[:, :, None]
+    return Surface(
+        spots=list(spots),
+        times=list(times),
+        price=(shown[:, :, VALUE] - accrued).tolist(),
+        delta=(shown[:, :, SLOPE] * bond.conversion_ratio).tolist(),
+        gamma=(shown[:, :, CURVATURE] * bond.conversion_ratio * per_share).tolist(),
+        bond_floor=(floors[rows] * forward[:, 0] - accrued[:, 0]).tolist(),
+        boundaries=[
+            Boundary(time, *(None if np.isnan(spot) else float(spot) for spot in boundaries[row]))
+            for time, row in zip(times, rows, strict=True)
+        ],
+        numerics=numerics_used(case, solution),
+        warnings=notices_for(case, solution),
+    )
+
+
+def _default_times(bond: Bond) -> list[float]:
+    """Even times, and the dates of single calls and puts if they are few."""
+    even: list[float] = np.linspace(0.0, bond.maturity, _DEFAULT_TIMES).tolist()
+    rights: list[Call | Put] = [*bond.calls, *bond.puts]
+    dates = {r.start for r in rights if r.start == r.end and 0.0 < r.start < bond.maturity}
+    if len(dates) >= _DEFAULT_TIMES:
+        return even
+    return sorted([*dates, *(t for t in even if all(abs(t - date) > INSTANT for date in dates))])
+
+
+def _accrued(case: Case, time: float) -> float:
+    at_maturity = time > case.bond.maturity - INSTANT
+    return case.timeline.interest.accrued(time, before_payment=at_maturity)
+
+
+def _boundaries(case: Case, solution: Solution, probes: Floats, decisions: Floats) -> Floats:
+    """The call, put and conversion parities at each snapshot, or NaN.
+
+    A second pass probes the gap in which the first saw each decision begin.
+    """
+    roles = np.array([CALL, PUT, CONVERT])[:, None]
+    inwards = np.array([probes, probes[::-1], probes])  # a put's region lies below its boundary
+    used = np.stack([decisions, decisions[:, ::-1], decisions], axis=1) == roles
+    first, kinds = used.argmax(axis=2), np.arange(len(roles))
+    outside, inside = inwards[kinds, np.maximum(first - 1, 0)], inwards[kinds, first]
+    finer = np.linspace(outside, inside, _PROBES, axis=2)
+    second = solve(case, solution.grid, np.ascontiguousarray(finer.reshape(len(finer), -1)))
+    found = second.readings(len(roles) * _PROBES)[1][:, :, DECISION].reshape(finer.shape) == roles
+    places = np.take_along_axis(finer, found.argmax(axis=2)[:, :, None], axis=2)[:, :, 0]
+    return np.where(used.any(axis=2), places, np.nan)

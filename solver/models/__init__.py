@@ -1,0 +1,1 @@
+"""The market as the kernels read it, and the credit models."""

@@ -1,0 +1,1 @@
+"""A bond and its market as one problem, before any mesh is chosen."""

@@ -1,0 +1,110 @@
+"""One pricing problem, with everything about it that does not depend on the discretisation."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.clauses.interest import INSTANT
+from solver.errors import PricingError
+from solver.fem.elements import Floats
+from solver.kernels.records import CREDIT
+from solver.models.forwards import Forwards, forwards_of
+from solver.problem.timeline import Cuts, Timeline, timeline_of
+from solver.terms import AFV, TF, Bond, Curve, DividendProtection, Market, Model, Numerics
+
+DAY = 1 / 365
+_FULL_PROTECTION = DividendProtection("ratio", 0.0)
+
+# Spread × maturity. Past this TF can value a bond below its shares, even with no yield.
+_DISTRESS = 0.25
+
+
+class Scales(NamedTuple):
+    """Bounds over the bond's life, from which the domain and the resolution follow."""
+
+    least_volatility: float  # implied, at any horizon
+    most_volatility: float
+    most_forward_volatility: float
+    falling: float  # the drift of log parity, or 0 if it never has this sign
+    rising: float
+    discount: float  # the fastest, in size
+    growth: float  # of parity, the fastest in size
+
+
+class Case(NamedTuple):
+    bond: Bond
+    market: Market
+    model: Model
+    numerics: Numerics
+    forwards: Forwards
+    timeline: Timeline
+    scales: Scales
+    has_free_boundary: bool  # an exercise boundary that the mesh is not fitted to
+    parity: float
+    lowest: float  # log parity of the spots to be read
+    highest: float
+
+    def at_spot(self) -> Floats:
+        """The parities for a solve that reads only the spot: one for each snapshot."""
+        return np.full((max(self.timeline.snapshot_rows) + 1, 1), self.parity)
+
+
+def case_of(
+    bond: Bond,
+    market: Market,
+    model: Model,
+    numerics: Numerics,
+    spots: tuple[float, ...] = (),
+    snapshots: tuple[float, ...] = (0.0, DAY),
+) -> Case:
+    """A price has tomorrow's snapshot too, so that it is the very solve that gives the Greeks."""
+    if not bond.maturity > bond.settlement + INSTANT:
+        raise PricingError("bond.maturity", "must be after settlement")
+    if not bond.conversion_ratio > 0.0 < bond.face_value:
+        raise PricingError("bond.conversion_ratio", "must be above 0, as must the face value")
+    low, high = (
+        (min(market.spot, *spots), max(market.spot, *spots)) if spots else (market.spot,) * 2
+    )
+    if not 0.0 < low <= high < math.inf:
+        raise PricingError("market.spot", "must be above 0 and finite")
+    forwards = forwards_of(market, bond.maturity)
+    scales, has_yield = _scales(market, model, forwards, bond.dividend_protection)
+    timeline = timeline_of(bond, Cuts(forwards.pillars, market.dividends, has_yield, snapshots))
+    free = timeline.has_free_boundary or (
+        isinstance(model, TF) and forwards.integral(CREDIT, bond.maturity) > _DISTRESS
+    )
+    per_share = bond.parity_per_share
+    lowest, highest = math.log(low * per_share), math.log(high * per_share)
+    parity = market.spot * per_share
+    return Case(
+        bond, market, model, numerics, forwards, timeline, scales, free, parity, lowest, highest
+    )
+
+
+def _scales(
+    market: Market, model: Model, forwards: Forwards, protection: DividendProtection | None
+) -> tuple[Scales, bool]:
+    drop = model.stock_drop if isinstance(model, AFV) else 0.0
+    falling = rising = discount = fastest = forward = 0.0
+    has_yield, covered = False, protection == _FULL_PROTECTION
+    for rate, credit, volatility, dividend_yield, borrow in forwards.rows:
+        if not math.isfinite(rate + credit + volatility + dividend_yield + borrow):
+            raise PricingError("market", "every rate and volatility must be a finite number")
+        has_yield = has_yield or (dividend_yield > 0.0 and not covered) or borrow > 0.0
+        for lost in (dividend_yield, 0.0) if protection else (dividend_yield,):
+            growth = rate + credit * drop - borrow - lost
+            drift = growth - 0.5 * volatility * volatility
+            falling, rising, fastest = (
+                min(falling, drift),
+                max(rising, drift),
+                max(fastest, abs(growth)),
+            )
+        discount, forward = max(discount, abs(rate), abs(rate + credit)), max(forward, volatility)
+    quoted = market.volatility
+    least, most = (
+        (min(quoted.values), max(quoted.values)) if isinstance(quoted, Curve) else (quoted, quoted)
+    )
+    if not least > 0.0:
+        raise PricingError("market.volatility", "must be above 0")
+    return Scales(least, most, forward, falling, rising, discount, fastest), has_yield

@@ -1,0 +1,168 @@
+"""Solves a case as finely as it needs: once where the rule serves, else until it settles."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+
+from solver.errors import PricingError
+from solver.fem.elements import Floats
+from solver.kernels.records import (
+    CREDIT,
+    CURVATURE,
+    DEEPEST_CASH_CALL,
+    READING_FIELDS,
+    SLOPE,
+    VALUE,
+)
+from solver.problem.case import Case
+from solver.scheme.discretisation import MAX_WORK, WorkLimitError, discretise
+from solver.scheme.solve import TODAY, Solution, mixed, solve
+from solver.terms import AFV, TF, Numerics
+
+DEFAULT_NUMERICS = Numerics()
+ACCURACY = 0.005  # points: what the default numerics promise
+
+_LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-order error
+
+# Two levels agree if they are this close, and not at all at twice this. Gamma's is a share of
+# |gamma| + 0.05 / parity.
+_PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
+_LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
+_AMPLE_WORK, _MOST_WORK = 400_000, 6_000_000  # elements × steps of one level
+_HOPELESS = 4.0
+
+# A call for cash within this share of the barrier is the brief, harmless one before a coupon.
+_DEEP_CASH_CALL = 0.9
+
+# Outside these bounds the rule has not been measured.
+_VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
+_MOST_KINKS, _MOST_EXERCISE_DATES = 64, 8
+_FARTHEST_BARRIER = 0.55  # from the kink at maturity, in log parity
+
+
+def converged(
+    case: Case, parities: Floats, scenarios: Floats | None = None, watched: int = 1
+) -> Solution:
+    """The first `watched` of today's `parities` must settle. Only the result carries lanes."""
+    if case.numerics.tolerance is not None:
+        solution = _to_tolerance(case, parities, watched, case.numerics.tolerance)
+    else:
+        solution = solve(case, discretise(case), parities, scenarios)
+        if case.numerics == DEFAULT_NUMERICS and not _rule_serves(case, solution):
+            solution = _until_settled(case, parities, watched, solution)
+    if scenarios is not None and solution.lanes is None:
+        solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
+    return solution
+
+
+def has_deep_cash_call(case: Case, solution: Solution) -> bool:
+    """V then jumps at a boundary that moves, and the price converges at first order in time."""
+    return (
+        isinstance(case.model, TF)
+        and solution.results[DEEPEST_CASH_CALL] < _DEEP_CASH_CALL
+        and any(row[CREDIT] for row in case.forwards.rows)
+    )
+
+
+def _rule_serves(case: Case, solution: Solution) -> bool:
+    """Whether the mesh is fitted to every kink, in a market like those the rule was measured on."""
+    scales, model, timeline = case.scales, case.model, case.timeline
+    return (
+        not (case.has_free_boundary or has_deep_cash_call(case, solution))
+        and not (isinstance(model, AFV) and model.recovery > 0.0 and model.stock_drop < 1.0)
+        and _VOLATILITIES[0] <= scales.least_volatility
+        and scales.most_forward_volatility <= _VOLATILITIES[1]
+        and max(scales.discount, scales.growth) <= _MOST_RATE
+        and case.bond.maturity <= _MOST_YEARS
+        and case.parity <= _MOST_PARITY
+        and timeline.anchors[1] - timeline.anchors[0] <= _FARTHEST_BARRIER
+        and len(timeline.kinks) <= _MOST_KINKS
+        and timeline.exercise_dates <= _MOST_EXERCISE_DATES
+    )
+
+
+def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) -> Solution:
+    """Check against a coarser solve. Once two levels have disagreed, three must agree.
+
+    A level that nearly agrees is mixed into the result, so that the price takes no step as the
+    market moves it from one level to the next.
+    """
+    coarser, solution = solve(case, discretise(case, 1.0 / _LEVEL), parities), first
+    finer = _levels(case, parities, first)
+    # A first-order error can be large and yet hardly change over one level.
+    change = ACCURACY if has_deep_cash_call(case, first) else 0.0
+    scale = max(1.0, abs(first.value) / _MOST_PARITY)
+    half_trusted: list[tuple[Solution, float]] = []
+    for level in count():
+        earlier, change = change, _change(coarser, solution, watched) / scale
+        doubt, work = max(change, earlier / 2.0), solution.grid.work
+        greeks = _greeks_disagreement(case, coarser, solution) if level < _LEVELS_FOR_GREEKS else 0
+        trust = 2.0 - max(doubt / _PRICE_AGREEMENT, greeks)
+        if trust >= 1.0 or (work > _AMPLE_WORK and doubt < ACCURACY / 2.0):
+            for rough, share in reversed(half_trusted):
+                solution = mixed(solution, rough, share, parities.shape[1])
+            return solution
+        if trust > 0.0:
+            half_trusted.append((solution, trust))
+        if work > _MOST_WORK or (following := next(finer, None)) is None:
+            break
+        coarser, solution = solution, following
+    if has_deep_cash_call(case, solution):
+        return solution._replace(doubt=2.0 * doubt * scale)
+    unsettled = (
+        f"the price does not settle as the grid is refined, and moves by {doubt * scale:.2g}"
+    )
+    if isinstance(case.model, TF) and case.has_free_boundary:
+        raise PricingError(
+            "model",
+            f'{unsettled}: under TF these terms make exercise flicker on and off; use "afv"',
+        )
+    raise PricingError("market", f"{unsettled}; check the units of the rates and the volatility")
+
+
+def _to_tolerance(case: Case, parities: Floats, watched: int, tolerance: float) -> Solution:
+    """The estimate is some four times a second-order error, and above a first-order one."""
+    if not tolerance > 0.0:
+        raise PricingError("numerics.tolerance", "must be above 0")
+    solutions, reached = [solve(case, discretise(case), parities)], ""
+    for solution in _levels(case, parities, solutions[0]):
+        weighted = zip((2.0, 1.5, 0.5), reversed(solutions), strict=False)
+        estimate = max(weight * _change(old, solution, watched) for weight, old in weighted)
+        if len(solutions) > 1 and estimate < tolerance:
+            return solution._replace(error_estimate=estimate)
+        solutions.append(solution)
+        reached = f" at an estimated error of {estimate:.2g}"
+        # A second-order error falls as the work grows; if even that falls well short, stop now.
+        if estimate * solution.grid.work > _HOPELESS * tolerance * MAX_WORK:
+            break
+    raise PricingError(
+        "numerics.tolerance", f"the work limit came first{reached}; ask for a larger tolerance"
+    )
+
+
+def _levels(case: Case, parities: Floats, first: Solution) -> Iterator[Solution]:
+    """Ever finer solves, up to the work limit."""
+    solution, fineness, pace = first, 1.0, 1.0
+    while True:
+        fineness *= _LEVEL
+        pace *= _LEVEL**2 if has_deep_cash_call(case, solution) else _LEVEL
+        try:
+            solution = solve(case, discretise(case, fineness, pace), parities)
+        except WorkLimitError:
+            return
+        yield solution
+
+
+def _change(coarse: Solution, fine: Solution, watched: int) -> float:
+    values = slice(TODAY + VALUE, TODAY + READING_FIELDS * watched, READING_FIELDS)
+    pairs = zip(coarse.results[values].tolist(), fine.results[values].tolist(), strict=True)
+    return float(max(abs(before - after) for before, after in pairs))
+
+
+def _greeks_disagreement(case: Case, coarse: Solution, fine: Solution) -> float:
+    """As a multiple of what counts as agreement."""
+    before, after = (s.results[TODAY : TODAY + READING_FIELDS].tolist() for s in (coarse, fine))
+    gamma_scale = abs(after[CURVATURE]) + 0.05 / case.parity
+    delta = abs(after[SLOPE] - before[SLOPE]) / _DELTA_AGREEMENT
+    gamma = abs(after[CURVATURE] - before[CURVATURE]) / (_GAMMA_AGREEMENT * gamma_scale)
+    return float(max(delta, gamma))
