@@ -9,9 +9,20 @@ from solver.measures.implied import implied
 from solver.measures.price import price
 from solver.measures.surface import surface
 from solver.measures.warm_up import warm_up
-from solver.results import Boundary, Greeks, Implied, Notice, NumericsUsed, Price, Rung, Surface
+from solver.results import (
+    Boundary,
+    Fitted,
+    Greeks,
+    Implied,
+    Notice,
+    NumericsUsed,
+    Price,
+    Rung,
+    Surface,
+)
 from solver.terms import (
     AFV,
+    FX,
     TF,
     Bond,
     Call,
@@ -22,6 +33,7 @@ from solver.terms import (
     DaysCounted,
     Dividend,
     DividendProtection,
+    Floating,
     MakeWhole,
     Mandatory,
     Market,
@@ -33,6 +45,7 @@ from solver.terms import (
 
 __all__ = [
     "AFV",
+    "FX",
     "TF",
     "Bond",
     "Boundary",
@@ -44,6 +57,8 @@ __all__ = [
     "DaysCounted",
     "Dividend",
     "DividendProtection",
+    "Fitted",
+    "Floating",
     "Greeks",
     "Implied",
     "MakeWhole",

@@ -1,6 +1,8 @@
 """What the solver returns. Prices are percent of face unless a field says otherwise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from solver.terms import Coupon
 
 
 @dataclass(slots=True)
@@ -28,6 +30,18 @@ class NumericsUsed:
 
 
 @dataclass(slots=True)
+class Fitted:
+    """The model's own volatility and base hazard rate, as means from valuation to `time`.
+
+    Sent back as curves without `calibrate`, they give the same price.
+    """
+
+    time: float
+    volatility: float
+    hazard_rate: float
+
+
+@dataclass(slots=True)
 class Price:
     """`value` is in currency per bond, `delta` in shares per bond; `cash_part` is TF's alone."""
 
@@ -43,16 +57,18 @@ class Price:
     cash_part: float | None
     numerics: NumericsUsed
     warnings: list[Notice]
+    calibration: list[Fitted] | None = None
 
 
 @dataclass(slots=True)
 class Rung:
-    """Clean price, delta and gamma at another spot."""
+    """Clean price, delta, gamma and bond floor at another spot."""
 
     spot: float
     price: float
     delta: float
     gamma: float
+    bond_floor: float | None = None
 
 
 @dataclass(slots=True)
@@ -60,6 +76,7 @@ class Greeks:
     """In price points: `vega` per 0.01 of volatility, `theta` per day, the rest per 0.0001.
 
     `rho_buckets` has an entry for each pillar of a rate curve, and none for a flat rate.
+    `fx_delta` is per +1% of the exchange rate, and None without one.
     """
 
     base: Price
@@ -72,6 +89,7 @@ class Greeks:
     dividend01: float
     rho_buckets: list[float]
     ladder: list[Rung]
+    fx_delta: float | None = None
 
 
 @dataclass(slots=True)
@@ -90,7 +108,11 @@ class Boundary:
 
 @dataclass(slots=True)
 class Surface:
-    """Clean price, delta and gamma, a row for each of `times` and a column for each of `spots`."""
+    """Clean price, delta and gamma, a row for each of `times` and a column for each of `spots`.
+
+    `bond_floors` is laid out likewise, and `bond_floor` is at today's spot. `coupons` are the
+    bond's, with floating ones projected.
+    """
 
     spots: list[float]
     times: list[float]
@@ -101,6 +123,9 @@ class Surface:
     boundaries: list[Boundary]
     numerics: NumericsUsed
     warnings: list[Notice]
+    bond_floors: list[list[float]] = field(default_factory=list)
+    coupons: tuple[Coupon, ...] = ()
+    calibration: list[Fitted] | None = None
 
 
 @dataclass(slots=True)

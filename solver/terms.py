@@ -18,6 +18,19 @@ class Curve:
 
 
 @dataclass(frozen=True, slots=True)
+class Floating:
+    """Adds to a coupon the interest that 100 earns at `Market.rate` from `start` to `end`.
+
+    The coupon's own `amount` is then its margin, and the sum is kept from `floor` to `cap` points.
+    """
+
+    start: float
+    end: float
+    floor: float = -math.inf
+    cap: float = math.inf
+
+
+@dataclass(frozen=True, slots=True)
 class Coupon:
     """`amount` is paid at `time` and accrues linearly from `accrual_start` to `accrual_end`."""
 
@@ -25,6 +38,7 @@ class Coupon:
     amount: float
     accrual_start: float
     accrual_end: float
+    floating: Floating | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,12 +204,27 @@ class DaysCounted:
 
 
 @dataclass(frozen=True, slots=True)
+class FX:
+    """`spot` is share currency per unit of bond currency; `correlation` is its own with the share.
+
+    `rate` is the share currency's, by default the bond currency's.
+    """
+
+    spot: float
+    volatility: float | Curve = 0.0
+    correlation: float = 0.0
+    rate: float | Curve | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Market:
     """Rate curves hold zero rates with flat forwards; a volatility curve, implied volatilities.
 
     A curve's pillars are after 0, and its last forward continues beyond the last pillar.
     `credit` is the credit spread under TF and the hazard rate under AFV.
     Counts of days read `closes`, the share's latest with the oldest first, or else `days_counted`.
+    With `fx`, the spot, closes and dividends are in the share's currency, and every amount in the
+    `Bond` is in the bond's.
     """
 
     spot: float
@@ -208,6 +237,7 @@ class Market:
     closes: tuple[float, ...] = ()
     days_counted: DaysCounted | None = None
     reset_intensity: float | None = None
+    fx: FX | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -220,13 +250,17 @@ class AFV:
     """Ayache-Forsyth-Vetzal: on default the share drops and `recovery` of face is paid.
 
     The hazard rate is `Market.credit` × (`reference_spot` / share) ^ `hazard_elasticity`.
-    `reference_spot` defaults to the market's spot.
+    `reference_spot` defaults to the market's spot. If `credit_is_spread`, `Market.credit` is first
+    divided by 1 − `recovery`. With `calibrate` the market's volatility is the implied one and its
+    credit gives the survival curve, and the model's own are fitted to both.
     """
 
     stock_drop: float = 1.0
     recovery: float = 0.0
     hazard_elasticity: float = 0.0
     reference_spot: float | None = None
+    calibrate: bool = False
+    credit_is_spread: bool = False
 
 
 Model = TF | AFV

@@ -75,6 +75,7 @@ def surface(
         ],
         numerics=numerics_used(case, solution),
         warnings=notices_for(case, solution),
+        coupons=bond.coupons,
     )
 
 
