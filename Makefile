@@ -44,7 +44,7 @@ load: .venv/.dev
 	$(BIN)/python -m benchmarks.load.limits
 
 openapi: .venv/.runtime
-	$(BIN)/python -m app.openapi > docs/openapi.json
+	$(BIN)/python -m app.http.openapi > docs/openapi.json
 
 # Keeps the versions already locked; ARGS=--upgrade moves them.
 lock: $(BIN)/python

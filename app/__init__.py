@@ -1,1 +1,1 @@
-"""The HTTP service and the command line. It imports `solver`, never the reverse."""
+"""The HTTP service and the command line. They know no finance: `cbpricer` does."""

@@ -9,16 +9,18 @@ from fastapi.middleware.cors import CORSMiddleware
 from starlette.exceptions import HTTPException
 from starlette.routing import Route
 
-from app import explorer, openapi, refusals
-from app.auth import API_KEY, require_key
-from app.health import health_routes
-from app.lifecycle import Lifecycle
-from app.metrics import Metrics
-from app.observation import REQUEST_ID, Observation
-from app.pool import SolverPool
-from app.routes import pricing_routes
-from app.settings import Settings
-from app.wire import problem_response
+import solver
+from app import explorer, problems
+from app.http import openapi
+from app.http.auth import API_KEY, require_key
+from app.http.health import health_routes
+from app.http.messages import problem_response
+from app.http.middleware import REQUEST_ID, Observation
+from app.http.routes import pricing_routes
+from app.runtime.lifecycle import Lifecycle
+from app.runtime.metrics import Metrics
+from app.runtime.settings import Settings
+from app.work.pool import SolverPool
 from cbpricer.problems import Problem
 
 _MAX_BATCHES = 16
@@ -31,13 +33,15 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     # Batches have threads of their own, so that a single request never queues behind one.
     singles = SolverPool("single", settings.workers, settings.workers + settings.queue_size)
     batches = SolverPool("batch", settings.workers, min(_MAX_BATCHES, 1 + settings.queue_size))
-    lifecycle = Lifecycle((singles, batches))
-    metrics = Metrics(lifecycle, (singles, batches))
+    lifecycle = Lifecycle(lambda: max(singles.longest_job(), batches.longest_job()))
+    metrics = Metrics(
+        lifecycle, {"single": lambda: singles.in_flight, "batch": lambda: batches.in_flight}
+    )
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with singles.running(), batches.running():
-            warm_up = asyncio.create_task(lifecycle.warm_up(singles))
+            warm_up = asyncio.create_task(lifecycle.warm_up(singles.run(solver.warm_up)))
             yield
             warm_up.cancel()
 
@@ -77,4 +81,4 @@ async def _refuse(_: Request, problem: Problem) -> Response:
 
 
 async def _refuse_route(_: Request, error: HTTPException) -> Response:
-    return problem_response(refusals.no_route(error.status_code), error.headers)
+    return problem_response(problems.no_route(error.status_code), error.headers)

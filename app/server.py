@@ -10,9 +10,9 @@ from types import FrameType
 
 import uvicorn
 
-from app import logs
 from app.main import create_app
-from app.settings import Settings
+from app.runtime import logs
+from app.runtime.settings import Settings
 from cbpricer.problems import Problem
 
 # Above the 60 s of common proxies, so that they never reuse a connection as it is being closed.

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from app.batch import Batch
+from app.work.batch import Batch
 from benchmarks.peer import Peer, peer_date
 from benchmarks.server import Server, time_posts
 from cbpricer.decoding import decode

@@ -5,8 +5,8 @@ import resource
 from collections.abc import Iterator
 from pathlib import Path
 
-from app.encoding import encode
-from app.limits import BATCH_BODY, MIB, SINGLE_BODY
+from app.to_json import encode
+from app.work.limits import BATCH_BODY, MIB, SINGLE_BODY
 from benchmarks.load.traffic import conclude
 from benchmarks.server import Connection, Server
 from cbpricer.schemas import BENCHMARK_REQUEST

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 
-from app.encoding import encode
+from app.to_json import encode
 from benchmarks.load.traffic import conclude, random_request
 from benchmarks.server import Connection, Server
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from app.encoding import encode
+from app.to_json import encode
 from benchmarks.server import Connection, Reply
 
 NO_ANSWER = 0

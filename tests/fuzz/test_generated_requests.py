@@ -9,7 +9,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from app.openapi import document
+from app.http.openapi import document
 
 schema = schemathesis.openapi.from_dict(document())
 

@@ -7,7 +7,7 @@ from fastapi.testclient import TestClient
 
 import solver
 from app.main import create_app
-from app.settings import Settings
+from app.runtime.settings import Settings
 from benchmarks.server import wait_until
 from cbpricer.measures import pricing
 from cbpricer.schemas import BENCHMARK_REQUEST

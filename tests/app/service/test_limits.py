@@ -7,7 +7,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from app.limits import BATCH_BODY, MIB, SINGLE_BODY
+from app.work.limits import BATCH_BODY, MIB, SINGLE_BODY
 from cbpricer.measures import pricing
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.json"))

@@ -5,7 +5,7 @@ import pytest
 import schemathesis
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
-from app.openapi import document
+from app.http.openapi import document
 
 CHECKED_IN = Path(__file__).parents[3] / "docs" / "openapi.json"
 PRICING = [path for path, methods in document()["paths"].items() if "post" in methods]

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app import lifecycle, routes
+from app.http import routes
+from app.runtime import lifecycle
 from benchmarks.server import wait_until
 
 

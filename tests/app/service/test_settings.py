@@ -3,8 +3,8 @@ import os
 import pytest
 
 from app.cli import main
-from app.cpus import usable_cpus
-from app.settings import Settings
+from app.runtime.cpus import usable_cpus
+from app.runtime.settings import Settings
 
 
 def test_defaults_are_loopback_and_open():

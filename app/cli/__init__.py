@@ -1,4 +1,8 @@
-"""The `cbpricer` command."""
+"""The `cbpricer` command.
+
+Each module in `_COMMANDS` has `register(commands)`, which adds its parser and sets `run`. They
+import the pricer inside `run`, so that --help does not wait for Numba.
+"""
 
 import argparse
 import os
@@ -8,8 +12,10 @@ from importlib.metadata import version
 
 from pydantic import ValidationError
 
-from app.settings import ENV_PREFIX, Settings
+from app.cli import measure, serve
+from app.runtime.settings import ENV_PREFIX, Settings
 
+_COMMANDS = (serve, measure)
 _USAGE_ERROR = 2
 _INTERRUPTED = 130
 
@@ -27,24 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(f"cbpricer: {source}: {error['msg']}", file=sys.stderr)
         return _USAGE_ERROR
     try:
-        return _run(options, settings)
+        return int(options.run(options, settings))
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:  # as under `| head`; Python would fail again flushing at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-
-
-def _run(options: argparse.Namespace, settings: Settings) -> int:
-    # Imported late, so that --help does not wait for Numba.
-    if options.command == "serve":
-        from app.server import serve
-
-        serve(settings)
-        return 0
-    from app.offline import print_result
-
-    return print_result(options.command, options.file, settings.workers)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -55,18 +49,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("convertible-pricer"))
     commands = parser.add_subparsers(dest="command", required=True)
-    serve = commands.add_parser("serve", help="run the HTTP service")
-    serve.add_argument("--host", help="address to listen on (default: 127.0.0.1)")
-    serve.add_argument("--port", help="port to listen on (default: 8000)")
-    for measure in ("price", "greeks"):
-        command = commands.add_parser(
-            measure,
-            help=f"print what POST /{measure} or POST /batch would",
-            epilog="Exits with 1 if the request or any item of the batch was refused.",
-        )
-        command.add_argument("file", metavar="FILE", help="a request or a batch; - is stdin")
+    for module in _COMMANDS:
+        module.register(commands)
     return parser
-
-
-if __name__ == "__main__":
-    sys.exit(main())

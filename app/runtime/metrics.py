@@ -1,7 +1,7 @@
 """Prometheus metrics. Every label takes its values from the code, never from a request."""
 
-from collections.abc import Iterable
-from functools import cache, partial
+from collections.abc import Callable, Mapping
+from functools import cache
 
 from prometheus_client import (
     CONTENT_TYPE_PLAIN_0_0_4,
@@ -15,8 +15,7 @@ from prometheus_client import (
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from app.lifecycle import Lifecycle
-from app.pool import SolverPool
+from app.runtime.lifecycle import Lifecycle
 
 _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0)
 
@@ -24,7 +23,7 @@ _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0
 class Metrics:
     """The metrics of one application, in a registry of their own, and the route that shows them."""
 
-    def __init__(self, lifecycle: Lifecycle, pools: Iterable[SolverPool]) -> None:
+    def __init__(self, lifecycle: Lifecycle, pools: Mapping[str, Callable[[], int]]) -> None:
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         requests = Counter(
@@ -46,8 +45,8 @@ class Metrics:
         in_flight = Gauge(
             "cbpricer_in_flight", "Requests waiting or being solved", ["pool"], registry=registry
         )
-        for pool in pools:
-            in_flight.labels(pool.name).set_function(partial(getattr, pool, "in_flight"))
+        for name, count in pools.items():
+            in_flight.labels(name).set_function(count)
         ready = Gauge("cbpricer_ready", "1 while /readyz answers 200", registry=registry)
         ready.set_function(lambda: lifecycle.status == "ready")
 

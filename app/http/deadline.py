@@ -7,7 +7,7 @@ from typing import TypeVar
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
-from app import refusals
+from app import problems
 
 T = TypeVar("T")
 
@@ -38,7 +38,7 @@ async def while_wanted(work: Awaitable[T], receive: Receive, seconds: float) -> 
     except TimeoutError:
         if watcher and watcher.done():
             raise ClientDisconnect from None
-        raise refusals.deadline_passed(seconds) from None
+        raise problems.deadline_passed(seconds) from None
     finally:
         timer.cancel()
         if watcher:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pydantic import SecretStr
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app import refusals
-from app.wire import header
+from app import problems
+from app.http.messages import header
 
 API_KEY = "x-api-key"
 
@@ -25,7 +25,7 @@ class _KeyCheck:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         offered = header(scope, API_KEY.encode()) or _bearer_token(scope)
         if not (offered and any(hmac.compare_digest(offered, key) for key in self._keys)):
-            raise refusals.unauthorized()
+            raise problems.unauthorized()
         await self._app(scope, receive, send)
 
 

@@ -1,7 +1,7 @@
 """The pricing routes: read the body, take a place in a pool, solve off the event loop.
 
 They are plain ASGI, since a FastAPI handler would cost as much as the solve, and would refuse
-bodies that `cbpricer.decoding` can read. `app.openapi` describes them.
+bodies that `cbpricer.decoding` can read. `app.http.openapi` describes them.
 """
 
 import asyncio
@@ -13,16 +13,16 @@ from functools import partial
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.batch import Batch
-from app.deadline import while_wanted
-from app.intake import Intake, Room
-from app.lifecycle import Lifecycle
-from app.limits import BATCH_BODY, MIB, SINGLE_BODY
-from app.measures import MEASURES, answer
-from app.metrics import Metrics
-from app.pool import SolverPool
-from app.settings import Settings
-from app.wire import send_json
+from app.http.deadline import while_wanted
+from app.http.intake import Intake, Room
+from app.http.messages import send_json
+from app.runtime.lifecycle import Lifecycle
+from app.runtime.metrics import Metrics
+from app.runtime.settings import Settings
+from app.work.batch import Batch
+from app.work.limits import BATCH_BODY, MIB, SINGLE_BODY
+from app.work.pool import SolverPool
+from app.work.single import MEASURES, answer
 from cbpricer.decoding import decode
 from cbpricer.schemas import BatchRequest
 from cbpricer.schemas.parsing import parse

@@ -7,10 +7,10 @@ import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app import refusals
-from app.logs import log, log_fault
-from app.metrics import Metrics
-from app.wire import header, problem_response
+from app import problems
+from app.http.messages import header, problem_response
+from app.runtime.logs import log, log_fault
+from app.runtime.metrics import Metrics
 
 REQUEST_ID = "x-request-id"
 # nginx's status for a request whose client left before the answer.
@@ -49,7 +49,7 @@ class Observation:
         except Exception as error:
             log_fault(error, request_id=request_id.decode())
             if status == CLIENT_GONE:
-                await problem_response(refusals.fault())(scope, receive, send_with_id)
+                await problem_response(problems.fault())(scope, receive, send_with_id)
         seconds = time.perf_counter() - started
         route = scope["path"] if scope["path"] in self._routes else "other"
         self._metrics.observe(route, status, seconds)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from starlette.responses import Response
 from starlette.types import Scope, Send
 
-from app.encoding import encode
+from app.to_json import encode
 from cbpricer.problems import Problem
 
 PROBLEM_JSON = "application/problem+json"

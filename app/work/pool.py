@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from app import refusals
+from app import problems
 
 T = TypeVar("T")
 
@@ -51,7 +51,7 @@ class SolverPool:
     def __enter__(self) -> None:
         """Hold a place for one request, or refuse it if there is none."""
         if self.in_flight >= self._capacity:
-            raise refusals.overloaded()
+            raise problems.overloaded()
         self.in_flight += 1
 
     def __exit__(self, *_: object) -> None:

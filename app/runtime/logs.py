@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from app.encoding import encode
+from app.to_json import encode
 
 logger = logging.getLogger("cbpricer")
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app import refusals
+from app import problems
 from cbpricer.problems import Problem, invalid
 from cbpricer.schemas.market import Numerics
 from cbpricer.schemas.parsing import parse
@@ -28,7 +28,7 @@ class BodyLimit:
 
     def check_size(self, size: int) -> None:
         if size > self.size:
-            raise refusals.too_large(f"{self.size // MIB} MiB")
+            raise problems.too_large(f"{self.size // MIB} MiB")
 
 
 @dataclass(slots=True)
@@ -45,10 +45,10 @@ class Tally:
         self.limit.check_size(self.size)
         self.containers += chunk.count(b"{") + chunk.count(b"[")
         if self.containers > self.limit.containers:
-            raise refusals.too_large(f"{self.limit.containers:,} objects and lists")
+            raise problems.too_large(f"{self.limit.containers:,} objects and lists")
         self.commas += chunk.count(b",")
         if self.commas > self.limit.commas:
-            raise refusals.too_large(f"{self.limit.commas:,} values")
+            raise problems.too_large(f"{self.limit.commas:,} values")
 
     @property
     def memory(self) -> int:

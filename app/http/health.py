@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from app import refusals
-from app.lifecycle import Lifecycle
+from app import problems
+from app.runtime.lifecycle import Lifecycle
 
 
 def health_routes(lifecycle: Lifecycle) -> APIRouter:
@@ -12,13 +12,13 @@ def health_routes(lifecycle: Lifecycle) -> APIRouter:
     @router.api_route("/healthz", methods=["GET", "HEAD"])
     async def alive() -> dict[str, str]:
         if lifecycle.status in ("failed", "stuck"):
-            raise refusals.not_ready(lifecycle.status)
+            raise problems.not_ready(lifecycle.status)
         return {"status": "alive"}
 
     @router.api_route("/readyz", methods=["GET", "HEAD"])
     async def ready() -> dict[str, str]:
         if lifecycle.status != "ready":
-            raise refusals.not_ready(lifecycle.status)
+            raise problems.not_ready(lifecycle.status)
         return {"status": "ready"}
 
     return router

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app.wire import PROBLEM_JSON
+from app.http.messages import PROBLEM_JSON
 from cbpricer import schemas
 from cbpricer.problems import ProblemDetails
 

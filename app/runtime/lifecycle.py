@@ -3,13 +3,11 @@
 import asyncio
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable
 from typing import Literal
 
-import solver
-from app import refusals
-from app.logs import log, logger
-from app.pool import SolverPool
+from app import problems
+from app.runtime.logs import log, logger
 
 Status = Literal["warming", "ready", "draining", "failed", "stuck"]
 
@@ -18,8 +16,8 @@ _STUCK_SECONDS = 600
 
 
 class Lifecycle:
-    def __init__(self, pools: Sequence[SolverPool]) -> None:
-        self._pools = pools
+    def __init__(self, longest_job: Callable[[], float]) -> None:
+        self._longest_job = longest_job
         self._warm_up_over = asyncio.Event()
         self._failed = False
         self._draining = False
@@ -32,10 +30,9 @@ class Lifecycle:
             return "draining"
         if not self._warm_up_over.is_set():
             return "warming"
-        stuck = any(pool.longest_job() > _STUCK_SECONDS for pool in self._pools)
-        return "stuck" if stuck else "ready"
+        return "stuck" if self._longest_job() > _STUCK_SECONDS else "ready"
 
-    async def warm_up(self, pool: SolverPool) -> None:
+    async def warm_up(self, load_kernels: Awaitable[None]) -> None:
         """Load or compile the kernels, off the event loop so that the health routes answer."""
         log(
             logging.INFO,
@@ -44,7 +41,7 @@ class Lifecycle:
         )
         started = time.perf_counter()
         try:
-            await pool.run(solver.warm_up)
+            await load_kernels
         except Exception:
             self._failed = True
             logger.exception("The kernels could not be loaded")
@@ -56,7 +53,7 @@ class Lifecycle:
         """Return once the kernels can be used."""
         await self._warm_up_over.wait()
         if self._failed:
-            raise refusals.not_ready("failed")
+            raise problems.not_ready("failed")
 
     def drain(self) -> None:
         """Turn readiness off for good. Requests that still come are served."""

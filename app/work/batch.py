@@ -4,11 +4,11 @@ import time
 from collections import deque
 from typing import Any
 
-from app import refusals
-from app.encoding import encode
-from app.limits import check_batch
-from app.logs import log_fault
-from app.measures import answer
+from app import problems
+from app.runtime.logs import log_fault
+from app.to_json import encode
+from app.work.limits import check_batch
+from app.work.single import answer
 from cbpricer.measures.pricing import echoed_id
 from cbpricer.problems import Problem
 
@@ -48,7 +48,7 @@ class Batch:
             return self._refuse(index, request, problem)
         except Exception as error:
             log_fault(error, batch_item=index)
-            return self._refuse(index, request, refusals.fault())
+            return self._refuse(index, request, problems.fault())
 
     def _refuse(self, index: int, request: object, problem: Problem) -> bytes:
         self.failures[index] = str(problem)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, SecretStr, StringConstraints
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from app.cpus import usable_cpus
+from app.runtime.cpus import usable_cpus
 
 ENV_PREFIX = "CBPRICER_"
 

@@ -7,9 +7,9 @@ from typing import Self
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
-from app import refusals
-from app.limits import BodyLimit, Tally
-from app.wire import header
+from app import problems
+from app.http.messages import header
+from app.work.limits import BodyLimit, Tally
 
 
 @dataclass(slots=True)
@@ -47,11 +47,11 @@ class Intake:
                     if not message.get("more_body"):
                         return b"".join(chunks)
         except TimeoutError:
-            raise refusals.incomplete_body(seconds) from None
+            raise problems.incomplete_body(seconds) from None
         raise ClientDisconnect
 
     def _take(self, memory: int) -> None:
         if memory > self._room.free:
-            raise refusals.overloaded()
+            raise problems.overloaded()
         self._room.free -= memory
         self._taken += memory

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from app.batch import Batch
-from app.encoding import encode
-from app.limits import BATCH_BODY, Tally
-from app.measures import answer
+from app.to_json import encode
+from app.work.batch import Batch
+from app.work.limits import BATCH_BODY, Tally
+from app.work.single import answer
 from cbpricer.decoding import decode
 from cbpricer.problems import Problem
 from cbpricer.schemas import BatchRequest

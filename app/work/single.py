@@ -1,7 +1,7 @@
 """One request's document into its response's bytes, the same for a route, a batch and a command."""
 
-from app.encoding import encode
-from app.limits import check_work, requested_work
+from app.to_json import encode
+from app.work.limits import check_work, requested_work
 from cbpricer.measures import pricing
 
 MEASURES = ("price", "greeks", "implied", "surface")

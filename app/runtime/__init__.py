@@ -1,0 +1,1 @@
+"""The running process: its settings, logs, metrics and lifecycle."""

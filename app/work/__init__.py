@@ -1,0 +1,1 @@
+"""Gets requests answered, within limits, on threads. Knows no HTTP."""
