@@ -11,8 +11,11 @@ class FieldError(TypedDict):
     message: str
 
 
-class Problem(Exception):
-    """A request that gets no result. `code` is stable; `title` and the messages are for people."""
+class Problem(ValueError):
+    """A request that gets no result. `code` is stable; `title` and the messages are for people.
+
+    `errors` lists every fault found; `field` and `message` are the first one's.
+    """
 
     def __init__(
         self, status: int, code: str, title: str, errors: Iterable[FieldError] = ()
@@ -22,6 +25,15 @@ class Problem(Exception):
         self.title = title
         self.errors = list(errors)
         super().__init__(status, code, title, self.errors)
+
+    @property
+    def field(self) -> str:
+        """The path of the field to change; empty if the whole request is at fault."""
+        return self.errors[0]["field"] if self.errors else ""
+
+    @property
+    def message(self) -> str:
+        return self.errors[0]["message"] if self.errors else self.title
 
     def __str__(self) -> str:
         parts = (": ".join(filter(None, (e["field"], e["message"]))) for e in self.errors)

@@ -36,6 +36,7 @@ class Resolved(NamedTuple):
     inputs: Inputs
     contract: ResolvedBond
     warnings: list[Notice]
+    credit_field: str
 
 
 def resolve(request_class: type[Request], document: object) -> tuple[Request, Resolved]:
@@ -50,7 +51,7 @@ def resolve(request_class: type[Request], document: object) -> tuple[Request, Re
     market = resolve_market(request.market, model, contract.clock, dividends, unknown)
     inputs = Inputs(contract.bond, market, model, resolve_numerics(request.numerics))
     doubts = market_warnings(contract.bond, request.market, market, credit_name)
-    return request, Resolved(inputs, contract, [*contract.warnings, *doubts])
+    return request, Resolved(inputs, contract, [*contract.warnings, *doubts], credit_name)
 
 
 def _parse_or_recall(

@@ -1,28 +1,28 @@
 """What every request object shares: null means absent, and an unknown field is refused."""
 
-import difflib
 import itertools
-from collections.abc import Collection
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-MAX_ERRORS = 20
-_MAX_QUOTED = 40
-
-
-class UnknownFields(ValueError):
-    """Carries a message for each stray key of one object."""
-
-    def __init__(self, messages: dict[str, str]) -> None:
-        super().__init__("unknown fields")
-        self.messages = messages
+from cbpricer.schemas.parsing import MAX_ERRORS, UnknownFields, refusal
+from cbpricer.schemas.python_values import plain
+from cbpricer.schemas.wording import shorten, suggest
 
 
 class RequestModel(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     _names: ClassVar[frozenset[str]]
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**plain(fields))
+        except ValidationError as error:
+            raise refusal(error) from None
+
+    # Otherwise Pydantic would validate each nested object through the constructor.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -48,20 +48,3 @@ class RequestModel(BaseModel):
 def list_of(fewest: int, most: int) -> Any:
     """Bounds a list, and stops at its first bad item so that a refusal is quick."""
     return Field(min_length=fewest, max_length=most, fail_fast=True)
-
-
-def shorten(text: str) -> str:
-    """The user's text, cut to a length that is fit to quote back."""
-    return text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "…"
-
-
-def suggest(sent: str, names: Collection[str]) -> str:
-    """The nearest of `names` as a question, or else all of them."""
-    by_lower_case = {name.lower(): name for name in names}
-    word = shorten(sent).strip().lower()
-    near = difflib.get_close_matches(word, by_lower_case, n=1, cutoff=0.75) or [
-        name for name in by_lower_case if len(word) > 2 and (word in name or name in word)
-    ]
-    if near:
-        return "did you mean " + " or ".join(f"`{by_lower_case[name]}`" for name in near) + "?"
-    return "expected one of " + ", ".join(names)

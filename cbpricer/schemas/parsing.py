@@ -8,20 +8,29 @@ from pydantic_core import ErrorDetails
 
 from cbpricer.decoding import Repeated
 from cbpricer.problems import FieldError, Problem, invalid
-from cbpricer.schemas.base import MAX_ERRORS, UnknownFields
-from cbpricer.schemas.readers import describe
+from cbpricer.schemas.wording import describe
 
+MAX_ERRORS = 20
 Request = TypeVar("Request", bound=BaseModel)
+
+
+class UnknownFields(ValueError):
+    """Carries a message for each stray key of one object."""
+
+    def __init__(self, messages: dict[str, str]) -> None:
+        super().__init__("unknown fields")
+        self.messages = messages
 
 
 def parse(model_class: type[Request], document: object) -> Request:
     try:
         return model_class.model_validate(document)
     except ValidationError as error:
-        raise _problem(error.errors(include_url=False)) from None
+        raise refusal(error) from None
 
 
-def _problem(details: list[ErrorDetails]) -> Problem:
+def refusal(failure: ValidationError) -> Problem:
+    details = failure.errors(include_url=False)
     errors = [error for detail in details for error in _explain(detail)][:MAX_ERRORS]
     past_limit = all(detail["type"] == "too_long" for detail in details)
     problem = invalid(**errors[0], code="limit_exceeded" if past_limit else "invalid_request")

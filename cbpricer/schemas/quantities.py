@@ -49,7 +49,7 @@ Trigger = Annotated[float, Number(0.01, 20, _trigger_slip)]
 
 class _PriceOrAccreted(Reader):
     def __init__(self) -> None:
-        accreted = {"type": "string", "const": "accreted"}
+        accreted = {"type": "string", "enum": ["accreted"]}
         self.json_schema = {"anyOf": [BOND_PRICE.json_schema, accreted]}
 
     def read(self, value: Any) -> float | str:

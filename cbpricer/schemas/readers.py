@@ -1,7 +1,6 @@
 """Field annotations that read a value as people send it, and name the slip when they cannot."""
 
 import copy
-import json
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -10,7 +9,7 @@ from typing import Any
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from cbpricer.schemas.base import shorten, suggest
+from cbpricer.schemas.wording import describe, shorten, suggest
 
 
 class Reader:
@@ -107,17 +106,6 @@ class OrList:
         self, schema: CoreSchema, handler: GetJsonSchemaHandler
     ) -> dict[str, Any]:
         return {"anyOf": [dict(self.single.json_schema), handler(schema)]}
-
-
-def describe(value: object) -> str:
-    """A JSON value in a few words, for a message."""
-    if isinstance(value, str):
-        return json.dumps(shorten(value))
-    if isinstance(value, bool) or value is None:
-        return json.dumps(value)
-    if isinstance(value, int | float):
-        return "a number"
-    return "a list" if isinstance(value, list) else "an object"
 
 
 def _as_float(value: object) -> float:

@@ -11,6 +11,8 @@ from cbpricer.schemas.quantities import SharePrice
 from cbpricer.schemas.readers import Choice, Number, Reader
 from cbpricer.schemas.times import Time
 
+# The keys of `cbpricer.measures.MEASURES`.
+MEASURE_NAMES = ("price", "greeks", "implied", "surface")
 MAX_BATCH = 10_000
 MAX_SPOTS = 1_000
 MAX_TIMES = 200
@@ -125,9 +127,9 @@ class BatchRequest(RequestModel):
         json_schema_extra={"examples": [{"measure": "price", "requests": [BENCHMARK_REQUEST]}]}
     )
 
-    measure: Annotated[Literal["price", "greeks"], Choice("price", "greeks")] = Field(
+    measure: Annotated[str, Choice(*MEASURE_NAMES)] = Field(
         "price", description="The route that each request is meant for."
     )
     requests: Annotated[list[Any], list_of(0, MAX_BATCH)] = Field(
-        description="Bodies as POST /price or POST /greeks takes them."
+        description="Bodies as that route takes them."
     )

@@ -1,4 +1,4 @@
-"""What each route returns. These document the responses, which are built as plain dicts."""
+"""What each measure returns: Python's results, and the shape of the service's plain dicts."""
 
 import datetime
 from typing import Annotated, Any, Literal
@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 
 from cbpricer.problems import ProblemDetails
+from cbpricer.schemas.printing import Printable
 
 
 def _about(description: str, example: object) -> Any:
@@ -43,13 +44,15 @@ class NumericsUsed(BaseModel):
     )
 
 
-class _Response(BaseModel):
-    id: str | float | None = Field(None, description="The request's `id`, if it had one.")
+class Response(Printable):
+    """What every measure's result has."""
+
+    id: str | int | float | None = Field(None, description="The request's `id`, if it had one.")
     numerics: NumericsUsed
     warnings: list[Notice]
 
 
-class PriceResponse(_Response):
+class PriceResponse(Response):
     """The price, for payment at settlement, and what it is made of."""
 
     price: _CleanPrice
@@ -127,7 +130,7 @@ class TriggerLevel(BaseModel):
     days: list[int] | None = _about("Days needed, out of so many; null for one touch.", [20, 30])
 
 
-class SurfaceResponse(_Response):
+class SurfaceResponse(Response):
     """Grids have a row for each of `times` and a column for each of `spots`."""
 
     spots: list[float] = Field(description="Share prices, in currency.")
@@ -152,6 +155,6 @@ class BatchError(BaseModel):
 
 
 class BatchResponse(BaseModel):
-    results: list[GreeksResponse | PriceResponse | BatchError] = Field(
-        description="In the order of `requests`."
-    )
+    results: list[
+        GreeksResponse | ImpliedResponse | PriceResponse | SurfaceResponse | BatchError
+    ] = Field(description="In the order of `requests`.")

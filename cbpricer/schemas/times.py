@@ -5,7 +5,8 @@ import re
 from datetime import date
 from typing import Annotated, Any
 
-from cbpricer.schemas.readers import Number, Reader, describe
+from cbpricer.schemas.readers import Number, Reader
+from cbpricer.schemas.wording import describe
 
 MAX_YEARS = 100
 # QuantLib's dates run from 1901 to 2199; schedules and business days need room on either side.

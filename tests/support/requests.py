@@ -4,7 +4,7 @@ import copy
 import json
 from pathlib import Path
 
-from cbpricer.measures import pricing
+from cbpricer.measures import MEASURES
 from cbpricer.resolve.request import resolve
 from cbpricer.schemas import PriceRequest
 
@@ -71,7 +71,7 @@ def bond_of(request, changes=None):
 
 
 def priced(request, changes=None):
-    return pricing.price(edit(request, changes or {}))
+    return MEASURES["price"].run(edit(request, changes or {}))
 
 
 def dirty(request, changes=None):
