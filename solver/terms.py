@@ -6,7 +6,10 @@ in currency; rates and volatilities are decimals.
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
+
+from solver.errors import PricingError
 
 
 @dataclass(frozen=True, slots=True)
@@ -283,6 +286,14 @@ class Numerics:
 
 def regular_coupons(maturity: float, rate: float, frequency: int) -> tuple[Coupon, ...]:
     """The coupons still to be paid, in equal periods that run back from maturity."""
+    for name, value, low, high, unit in (
+        ("maturity", maturity, 0.0, 1000.0, "years"),
+        ("rate", rate, 0.0, 0.99, "as a decimal: 5% is 0.05"),
+        ("frequency", frequency, 0.01, 366.0, "payments a year"),
+    ):
+        if not (isinstance(value, Real) and low <= float(value) <= high):
+            raise PricingError(name, f"must be a number from {low:g} to {high:g}, {unit}")
+    maturity, rate = float(maturity), float(rate)
     remaining = math.ceil(maturity * frequency - 1e-9)
     ends = [maturity - period / frequency for period in reversed(range(remaining))]
     return tuple(Coupon(end, 100.0 * rate / frequency, end - 1 / frequency, end) for end in ends)

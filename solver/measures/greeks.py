@@ -1,42 +1,21 @@
-"""The Greeks. Each market input is bumped in a lane of its own, and all go through one solve."""
+"""The Greeks, and a ladder of spots."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from solver.checks.inputs import checked, checked_spots
 from solver.clauses.interest import INSTANT
-from solver.errors import PricingError
-from solver.fem.elements import Floats
-from solver.kernels.compiler.lanes import WIDTH
-from solver.kernels.records import (
-    CALL,
-    CREDIT,
-    CURVATURE,
-    DECISION,
-    MARKET_FIELDS,
-    PUT,
-    RATE,
-    READING_FIELDS,
-    SLOPE,
-    VALUE,
-    VOLATILITY,
-    YIELD,
-)
-from solver.measures.price import growth_between, price_from
-from solver.models.forwards import parallel_shift, pillar_shift
-from solver.problem.case import DAY, Case, case_of
+from solver.kernels.records import CALL, CURVATURE, DECISION, PUT, READING_FIELDS, SLOPE, VALUE
+from solver.measures.posing import growth_between, posed
+from solver.measures.price import price_from
+from solver.measures.slopes import solved_with_slopes
+from solver.problem.case import DAY, Case
 from solver.results import Greeks, Rung
-from solver.scheme.discretisation import MAX_WORK
-from solver.scheme.error_control import converged
-from solver.scheme.solve import TODAY, Solution, solve
+from solver.scheme.solve import TODAY, Solution
 from solver.terms import TF, Bond, Curve, Market, Model, Numerics
 
-# Small enough that no exercise decision would change, large enough to stand clear of rounding.
-_BUMP = 1e-7
-_VOLATILITY_POINT, _BASIS_POINT = 0.01, 0.0001
-_PARALLEL = (VOLATILITY, RATE, CREDIT, YIELD)
-_MOST_BUCKET_WORK = 2 * MAX_WORK
+_PERCENT, _BASIS_POINT = 0.01, 0.0001
 
 
 def greeks(
@@ -48,79 +27,39 @@ def greeks(
     spots: Sequence[float] = (),
 ) -> Greeks:
     """Everything that `price` gives, the market sensitivities, and a ladder at `spots`."""
-    case = case_of(bond, market, model, numerics, tuple(spots))
-    row = [case.parity, *(spot * bond.parity_per_share for spot in spots)]
-    parities = np.array((row, row))
-    shifts = [parallel_shift(market, case.forwards, field) for field in _PARALLEL]
-    if isinstance(curve := market.rate, Curve):
-        shifts += [pillar_shift(curve, case.forwards, index) for index in range(len(curve.times))]
-
-    solution, slopes = _derivatives(case, parities, shifts)
-    base = price_from(case, solution)
-    forward = growth_between(case, 0.0, bond.settlement)
+    spots = checked_spots(spots)
+    problem = posed(checked(bond, market, model, numerics), spots)
+    case, per_spot = problem.case, problem.parity_per_spot
+    row = [case.parity, *(spot * per_spot for spot in spots)]
+    solution, slopes = solved_with_slopes(problem, np.array((row, row)))
+    base = price_from(problem, solution)
+    forward, ratio = growth_between(case, 0.0, case.bond.settlement), case.bond.conversion_ratio
     readings = solution.results[TODAY : TODAY + READING_FIELDS * len(row)] * forward
-    (_, delta, gamma, *_), *rungs = readings.reshape(-1, READING_FIELDS).tolist()
-    ratio, per_share = bond.conversion_ratio, bond.parity_per_share
-    vega, rho, credit, dividend, *buckets = (forward * slope for slope in slopes)
+    at_spot, *rungs = readings.reshape(-1, READING_FIELDS).tolist()
+    rhos = [rate * _BASIS_POINT for rate in slopes.rates]
+    fx_delta = (slopes.exchange_rate - case.parity * at_spot[SLOPE]) * _PERCENT
     return Greeks(
         base=base,
-        parity_delta=delta,
-        parity_gamma=gamma,
-        vega=vega * _VOLATILITY_POINT,
+        parity_delta=at_spot[SLOPE],
+        parity_gamma=at_spot[CURVATURE],
+        vega=slopes.volatility * _PERCENT,
         theta=_tomorrow(case, solution, len(row)) - base.dirty_price,
-        rho=rho * _BASIS_POINT,
-        credit01=credit * _BASIS_POINT,
-        dividend01=dividend * _BASIS_POINT,
-        rho_buckets=[bucket * _BASIS_POINT for bucket in buckets],
+        rho=sum(rhos),
+        credit01=slopes.credit * _BASIS_POINT,
+        dividend01=slopes.dividend_yield * _BASIS_POINT,
+        rho_buckets=rhos if isinstance(market.rate, Curve) else [],
         ladder=[
-            Rung(spot, r[VALUE] - base.accrued, ratio * r[SLOPE], ratio * per_share * r[CURVATURE])
-            for spot, r in zip(spots, rungs, strict=True)
+            Rung(
+                spot,
+                price=rung[VALUE] - base.accrued,
+                delta=ratio * rung[SLOPE],
+                gamma=ratio * per_spot * rung[CURVATURE],
+                bond_floor=base.bond_floor,
+            )
+            for spot, rung in zip(spots, rungs, strict=True)
         ],
+        fx_delta=None if market.fx is None else fx_delta,
     )
-
-
-def _derivatives(
-    case: Case, parities: Floats, shifts: list[Floats]
-) -> tuple[Solution, list[float]]:
-    """The base solution, and its value's derivative along each shift of the market table."""
-    moving = [index for index, shift in enumerate(shifts) if index < len(_PARALLEL) or shift.any()]
-    table, slopes = case.forwards.table(), [0.0] * len(shifts)
-    base = None
-    for start in range(0, len(moving), WIDTH - 1):
-        batch = moving[start : start + WIDTH - 1]
-        scenarios = np.empty((len(table), WIDTH))
-        scenarios[:] = table[:, None]
-        for lane, index in enumerate(batch, 1):
-            scenarios[:, lane] += _BUMP * shifts[index]
-        if base is None:
-            base = solution = converged(case, parities, scenarios, parities.shape[1])
-            _check_work(base, len(moving))
-        else:
-            solution = solve(case, base.grid, parities, scenarios)
-        assert solution.lanes is not None
-        value, *bumped = solution.lanes[TODAY + VALUE].tolist()
-        for index, moved in zip(batch, bumped, strict=False):
-            slopes[index] = (moved - value) / _BUMP + value * _carry(case, shifts[index])
-    assert base is not None
-    return base, slopes
-
-
-def _check_work(solution: Solution, scenarios: int) -> None:
-    solves = scenarios // (WIDTH - 1)
-    if solves * solution.grid.work > _MOST_BUCKET_WORK:
-        raise PricingError(
-            "market.rate",
-            "rho buckets for so many pillars are past the work limit on this grid; send fewer "
-            "pillars, or coarser numerics",
-        )
-
-
-def _carry(case: Case, shift: Floats) -> float:
-    """The shift's effect on the rate that carries the price to settlement."""
-    if case.bond.settlement <= 0.0:
-        return 0.0
-    rows: Any = shift.reshape(-1, MARKET_FIELDS).tolist()
-    return case.forwards._replace(rows=rows).integral(RATE, case.bond.settlement)
 
 
 def _tomorrow(case: Case, solution: Solution, spots: int) -> float:

@@ -15,9 +15,10 @@ from typing import Literal
 
 from scipy.optimize import brentq, minimize_scalar
 
+from solver.checks.inputs import checked
 from solver.errors import PricingError
-from solver.measures.price import growth_between, price
-from solver.problem.case import case_of
+from solver.measures.posing import growth_between, posed
+from solver.measures.price import price
 from solver.results import Implied, Notice, Price
 from solver.scheme.discretisation import discretise
 from solver.scheme.error_control import ACCURACY
@@ -105,7 +106,7 @@ def implied(
 
 def _one_solve(bond: Bond, market: Market, model: Model, numerics: Numerics) -> tuple[float, int]:
     """The clean price on the first grid that `price` would try, and that grid's work."""
-    case = case_of(bond, market, model, numerics)
+    case = posed(checked(bond, market, model, numerics)).case
     grid = discretise(case)
     value = solve(case, grid, case.at_spot()).value
     dirty = growth_between(case, 0.0, bond.settlement) * value

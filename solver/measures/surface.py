@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.checks.inputs import checked, checked_spots, checked_times
 from solver.clauses.interest import INSTANT
 from solver.errors import PricingError
 from solver.fem.elements import Floats
@@ -17,10 +18,11 @@ from solver.kernels.records import (
     VALUE,
 )
 from solver.measures.notices import notices_for
-from solver.measures.price import growth_between, numerics_used
-from solver.problem.case import Case, case_of
+from solver.measures.posing import growth_between, posed, settled
+from solver.measures.price import numerics_used
+from solver.models.prepare import exchange_rate
+from solver.problem.case import Case
 from solver.results import Boundary, Surface
-from solver.scheme.error_control import converged
 from solver.scheme.solve import Solution, solve
 from solver.terms import TF, Bond, Call, Market, Model, Numerics, Put
 
@@ -41,41 +43,47 @@ def surface(
     times: Sequence[float] | None = None,
 ) -> Surface:
     """By default from a quarter to twice the conversion price, and from valuation to maturity."""
-    per_share = bond.parity_per_share
+    inputs = checked(bond, market, model, numerics)
+    bond, market, _, numerics = inputs
+    per_share = bond.parity_per_share / exchange_rate(inputs)
     if spots is None:
         low, high = min(25.0 / per_share, market.spot), max(200.0 / per_share, market.spot)
         spots = np.linspace(low, high, _DEFAULT_SPOTS).tolist()
-    if times is None:
-        times = _default_times(bond)
+    spots = checked_spots(spots)
+    times = _default_times(bond) if times is None else checked_times(times)
     if not all(0.0 <= time <= bond.maturity + INSTANT for time in times):
         raise PricingError("times", "must lie between valuation and maturity")
 
     searched = [parity / per_share for parity in _SEARCHED] if numerics.mesh == "fitted" else []
-    case = case_of(bond, market, model, numerics, (*spots, *searched), (0.0, *times))
+    problem = posed(inputs, (*spots, *searched), (0.0, *times))
+    case = problem.case
     rows = case.timeline.snapshot_rows[1:]
     probes = np.exp(np.linspace(case.lowest, case.highest, _PROBES))
     row = np.concatenate([[case.parity], np.multiply(spots, per_share), probes])
-    solution = converged(case, np.tile(row, (max(rows, default=0) + 1, 1)))
+    solution = settled(case, np.tile(row, (max(rows, default=0) + 1, 1)))
     floors, readings = solution.readings(len(row))
     boundaries = _boundaries(case, solution, probes, readings[:, -_PROBES:, DECISION]) / per_share
 
     forward = np.array([[growth_between(case, time, bond.settlement)] for time in times])
     accrued = np.array([[_accrued(case, time)] for time in times])
     shown = readings[rows, 1 : 1 + len(spots)] * forward[:, :, None]
+    bond_floor = floors[rows] * forward[:, 0] - accrued[:, 0]
     return Surface(
         spots=list(spots),
         times=list(times),
         price=(shown[:, :, VALUE] - accrued).tolist(),
         delta=(shown[:, :, SLOPE] * bond.conversion_ratio).tolist(),
         gamma=(shown[:, :, CURVATURE] * bond.conversion_ratio * per_share).tolist(),
-        bond_floor=(floors[rows] * forward[:, 0] - accrued[:, 0]).tolist(),
+        bond_floor=bond_floor.tolist(),
         boundaries=[
             Boundary(time, *(None if np.isnan(spot) else float(spot) for spot in boundaries[row]))
             for time, row in zip(times, rows, strict=True)
         ],
         numerics=numerics_used(case, solution),
         warnings=notices_for(case, solution),
-        coupons=bond.coupons,
+        bond_floors=np.repeat(bond_floor[:, None], len(spots), axis=1).tolist(),
+        coupons=case.bond.coupons,
+        calibration=problem.calibration,
     )
 
 

@@ -1,8 +1,9 @@
 """The market as the kernels read it: forward rates and volatility between each two pillars."""
 
 import math
-from bisect import bisect_left
-from itertools import pairwise
+from bisect import bisect_right
+from functools import lru_cache
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +26,22 @@ class Forwards(NamedTuple):
     rows: tuple[Row, ...]
 
     def table(self) -> Floats:
-        return np.array(self.rows, dtype=float).ravel()
+        return np.fromiter(chain.from_iterable(self.rows), float, MARKET_FIELDS * len(self.rows))
 
     def integral(self, field: int, time: float) -> float:
-        if not self.pillars:
-            return self.rows[0][field] * time
-        ends = [min(pillar, time) for pillar in self.pillars]
-        spans = pairwise([0.0, *ends, time])
-        return sum(row[field] * (b - a) for row, (a, b) in zip(self.rows, spans, strict=True))
+        total = start = 0.0
+        for end, row in zip(self.pillars, self.rows, strict=False):
+            if time <= end:
+                return total + row[field] * (time - start)
+            total, start = total + row[field] * (end - start), end
+        return total + self.rows[-1][field] * (time - start)
+
+    def weights(self, field: int, time: float) -> Floats:
+        """The derivative of `integral` in each entry of the table."""
+        weights, start = np.zeros(MARKET_FIELDS * len(self.rows)), 0.0
+        for row, end in enumerate((*self.pillars[: bisect_right(self.pillars, time)], time)):
+            weights[MARKET_FIELDS * row + field], start = end - start, end
+        return weights
 
 
 def forwards_of(market: Market, maturity: float) -> Forwards:
@@ -45,58 +54,75 @@ def forwards_of(market: Market, maturity: float) -> Forwards:
     )
     if Curve not in map(type, inputs):
         return Forwards((), (inputs,))  # type: ignore[arg-type]
-    curves = [value for value in inputs if isinstance(value, Curve)]
-    pillars = tuple(sorted({time for c in curves for time in c.times[:-1] if time < maturity}))
-    columns = []
-    for field, value in enumerate(inputs):
-        if isinstance(value, Curve):
-            steps = (
-                _volatilities(value) if field == VOLATILITY else _slopes(value.times, value.values)
+    times = {time for each in inputs if isinstance(each, Curve) for time in each.times[:-1]}
+    pillars = tuple(sorted([time for time in times if time < maturity]))
+    columns = [
+        repeat(each)
+        if not isinstance(each, Curve)
+        else forward_volatilities(each, pillars, "market.volatility")
+        if field == VOLATILITY
+        else _by_row(each.times, _slopes(each.times, each.values), pillars)
+        for field, each in enumerate(inputs)
+    ]
+    return Forwards(pillars, tuple(zip(*columns, strict=False)))
+
+
+def forward_volatilities(
+    quoted: float | Curve, pillars: tuple[float, ...], field: str
+) -> list[float]:
+    """One until each of `pillars`, and one after the last."""
+    if not isinstance(quoted, Curve):
+        return [quoted] * (len(pillars) + 1)
+    times, values = quoted.times, quoted.values
+    variances = _slopes(times, tuple([value * value for value in values]))
+    for index, variance in enumerate(variances):
+        if variance < -1e-12:
+            least = values[index - 1] * math.sqrt(times[index - 1] / times[index])
+            raise PricingError(
+                f"{field}[{index}]",
+                f"total variance falls at this pillar; its volatility must be at least {least:.6g}",
             )
-            columns.append(_by_row(value, steps, pillars))
-        else:
-            columns.append([value] * (len(pillars) + 1))
-    return Forwards(pillars, tuple(zip(*columns, strict=True)))
+    levels = [math.sqrt(max(variance, _LEAST_VOLATILITY**2)) for variance in variances]
+    return _by_row(times, levels, pillars)
 
 
 def parallel_shift(market: Market, forwards: Forwards, field: int) -> Floats:
     """The table's derivative as every quote of one field rises together."""
-    shift = np.zeros((len(forwards.rows), MARKET_FIELDS))
-    shift[:, field] = 1.0
+    shift = np.zeros(len(forwards.rows) * MARKET_FIELDS)
     if field == VOLATILITY and isinstance(curve := market.volatility, Curve):
-        rises = _slopes(curve.times, curve.values)
-        steps = [rise / level for rise, level in zip(rises, _volatilities(curve), strict=True)]
-        shift[:, field] = _by_row(curve, steps, forwards.pillars)
-    return shift.ravel()
+        rises = _by_row(curve.times, _slopes(curve.times, curve.values), forwards.pillars)
+        shift[field::MARKET_FIELDS] = np.divide(rises, [row[field] for row in forwards.rows])
+    else:
+        shift[field::MARKET_FIELDS] = 1.0
+    return shift
 
 
-def pillar_shift(curve: Curve, forwards: Forwards, pillar: int) -> Floats:
-    """The table's derivative in one zero rate."""
-    unit = tuple(float(index == pillar) for index in range(len(curve.times)))
-    shift = np.zeros((len(forwards.rows), MARKET_FIELDS))
-    shift[:, RATE] = _by_row(curve, _slopes(curve.times, unit), forwards.pillars)
-    return shift.ravel()
+@lru_cache(32)  # a book's bonds share one curve
+def pillar_shifts(times: tuple[float, ...], pillars: tuple[float, ...]) -> Floats:
+    """The table's derivative in each zero rate of a curve with these times, a row for each."""
+    totals = np.diff(np.diag(times), prepend=0.0) / np.diff(times, prepend=0.0)
+    shifts = np.zeros((len(times), (len(pillars) + 1) * MARKET_FIELDS))
+    shifts[:, RATE::MARKET_FIELDS] = totals[:, _indices(times, pillars)]
+    shifts.flags.writeable = False
+    return shifts
 
 
 def _slopes(times: tuple[float, ...], means: tuple[float, ...]) -> list[float]:
     """The constant levels between pillars that have these means from time 0."""
-    totals = [(0.0, 0.0), *((time, time * mean) for time, mean in zip(times, means, strict=True))]
-    return [(after - before) / (end - start) for (start, before), (end, after) in pairwise(totals)]
+    levels, start, before = [], 0.0, 0.0
+    for end, mean in zip(times, means, strict=True):
+        levels.append((end * mean - before) / (end - start))
+        start, before = end, end * mean
+    return levels
 
 
-def _volatilities(curve: Curve) -> list[float]:
-    variances = _slopes(curve.times, tuple(value * value for value in curve.values))
-    for index, variance in enumerate(variances):
-        if variance < -1e-12:
-            least = curve.values[index - 1] * math.sqrt(curve.times[index - 1] / curve.times[index])
-            raise PricingError(
-                f"market.volatility[{index}]",
-                f"total variance falls at this pillar; its volatility must be at least {least:.6g}",
-            )
-    return [math.sqrt(max(variance, _LEAST_VOLATILITY**2)) for variance in variances]
+def _by_row(
+    times: tuple[float, ...], levels: list[float], pillars: tuple[float, ...]
+) -> list[float]:
+    return [levels[index] for index in _indices(times, pillars)]
 
 
-def _by_row(curve: Curve, steps: list[float], pillars: tuple[float, ...]) -> list[float]:
-    starts = [0.0, *pillars]
-    last = len(steps) - 1
-    return [steps[min(bisect_left(curve.times, math.nextafter(t, math.inf)), last)] for t in starts]
+def _indices(times: tuple[float, ...], pillars: tuple[float, ...]) -> list[int]:
+    """For each row of the table, the stretch of a curve that it lies in."""
+    last = len(times) - 1
+    return [bisect_right(times, start, 0, last) for start in (0.0, *pillars)]

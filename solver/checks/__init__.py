@@ -1,0 +1,1 @@
+"""What the public functions accept, and its conversion to plain floats and tuples."""

@@ -1,0 +1,185 @@
+"""The price's derivatives in the market's inputs.
+
+An input moves the engine's market table, and those moves ride on the lanes of one solve. It may
+also move amounts, which lanes do not carry: floating coupons, translated dividends and the hazard's
+reference spot. Those take a bumped solve each, on one grid.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.checks.inputs import Inputs
+from solver.errors import PricingError
+from solver.fem.elements import Floats
+from solver.kernels.compiler.lanes import WIDTH
+from solver.kernels.records import CREDIT, RATE, VALUE, VOLATILITY, YIELD
+from solver.measures.posing import Posed, clean_price, growth_between, settled
+from solver.models.curves import raised
+from solver.models.forwards import forwards_of, parallel_shift, pillar_shifts
+from solver.models.prepare import prepared
+from solver.problem.case import Case, case_of
+from solver.scheme.discretisation import MAX_WORK, Discretisation, discretise
+from solver.scheme.error_control import DEFAULT_NUMERICS
+from solver.scheme.solve import TODAY, Solution, solve
+from solver.terms import AFV, Curve, Market
+
+# Small enough that no exercise decision would change, large enough to stand clear of rounding.
+_LANE_BUMP = 1e-7
+_INPUT_BUMP = 1e-5  # and of the fit's tolerance
+_LANES = WIDTH - 1
+_MOST_BUCKET_WORK = 2 * MAX_WORK
+_SPLITTING_FINENESS = 0.6  # enough to share a known sum between two buckets
+_NAMES = {VOLATILITY: "volatility", CREDIT: "credit", YIELD: "dividend_yield", RATE: "rate"}
+
+
+class Slopes(NamedTuple):
+    """Of the clean price, per unit of each input. `rates` has an entry for each pillar, or one.
+
+    `exchange_rate` is per unit of its logarithm, with the translated spot held.
+    """
+
+    volatility: float
+    credit: float
+    dividend_yield: float
+    rates: list[float]
+    exchange_rate: float
+
+
+class _Move(NamedTuple):
+    """The table's derivative in one input, and the engine's inputs after `bump` if amounts move."""
+
+    shift: Floats
+    amounts: Inputs | None = None
+    bump: float = 0.0
+
+
+def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slopes]:
+    case, moves = problem.case, _moves(problem)
+    solution, slopes = _along_shifts(case, parities, [move.shift for move in moves])
+    fx = problem.inputs.market.fx
+    if fx is not None and (case.market.dividends or getattr(case.model, "hazard_elasticity", 0.0)):
+        dearer = replace(problem.inputs.market, fx=replace(fx, spot=fx.spot * (1.0 + _INPUT_BUMP)))
+        moves.append(_Move(moves[0].shift, _restated(problem, dearer), _INPUT_BUMP))
+    slopes.append(0.0)
+    if moving := [(index, move) for index, move in enumerate(moves) if move.amounts is not None]:
+        grid = _spare_grid(case, solution, 1.0, len(moving))
+        base = _price_on(case, grid)
+        for index, move in moving:
+            slopes[index] += (_price_on(_with_amounts(case, move), grid) - base) / move.bump
+    volatility, credit, dividend_yield, *rates, exchange_rate = slopes
+    return solution, Slopes(volatility, credit, dividend_yield, rates, exchange_rate)
+
+
+def _moves(problem: Posed) -> list[_Move]:
+    """For the volatility, the credit, the dividend yield, and then each rate."""
+    (bond, market, model, _), case = problem
+    curve = market.rate if isinstance(market.rate, Curve) else None
+    spread_or_fit = isinstance(model, AFV) and (model.credit_is_spread or model.calibrate)
+    if market.fx is None and bond is case.bond and not spread_or_fit:
+        fields = (VOLATILITY, CREDIT, YIELD) if curve else (VOLATILITY, CREDIT, YIELD, RATE)
+        shifts = [parallel_shift(market, case.forwards, field) for field in fields]
+        if curve:
+            shifts.extend(pillar_shifts(curve.times, case.forwards.pillars))
+        return [_Move(shift) for shift in shifts]
+    moves = [_bumped(problem, field, None) for field in (VOLATILITY, CREDIT, YIELD)]
+    return moves + [_bumped(problem, RATE, i) for i in range(len(curve.times) if curve else 1)]
+
+
+def _bumped(problem: Posed, field: int, pillar: int | None) -> _Move:
+    """The chain rule, through whatever restates the inputs for the engine."""
+    market, case, name = problem.inputs.market, problem.case, _NAMES[field]
+
+    def moved(bump: float) -> _Move:
+        quotes = {name: raised(getattr(market, name), bump, pillar)}
+        after = _restated(problem, replace(market, **quotes))  # type: ignore[arg-type]
+        change = forwards_of(after.market, case.bond.maturity).table() - case.forwards.table()
+        stay = (
+            after.bond.coupons == case.bond.coupons
+            and after.market.dividends == case.market.dividends
+        )
+        return _Move(change / bump, None if stay else after, bump)
+
+    try:
+        return moved(_INPUT_BUMP)
+    except PricingError:  # at the edge of what fits, or where total variance stands still
+        return moved(-_INPUT_BUMP)
+
+
+def _restated(problem: Posed, market: Market) -> Inputs:
+    # A copy of the bond, or the bumped projection would take the place of the cached one.
+    return prepared(problem.inputs._replace(bond=replace(problem.inputs.bond), market=market))
+
+
+def _with_amounts(case: Case, move: _Move) -> Case:
+    assert move.amounts is not None
+    bond, market, model, numerics = move.amounts
+    return case_of(bond, replace(case.market, dividends=market.dividends), model, numerics)
+
+
+def _price_on(case: Case, grid: Discretisation) -> float:
+    return clean_price(case, solve(case, grid, case.at_spot()).value)
+
+
+def _along_shifts(
+    case: Case, parities: Floats, shifts: list[Floats]
+) -> tuple[Solution, list[float]]:
+    """Shifts that find no lane of their own share one, and coarser solves then split its sum."""
+    moving = [index for index, shift in enumerate(shifts) if index < 3 or shift.any()]
+    # The earliest pillars matter least.
+    sharing = moving[3 : len(moving) - _LANES + 4] if len(moving) > _LANES else []
+    alone = [index for index in moving if index not in sharing]
+    lanes = [shifts[index] for index in alone]
+    if sharing:
+        lanes.append(np.sum([shifts[index] for index in sharing], axis=0))
+    solution = settled(case, parities, _scenarios(case, lanes), parities.shape[1])
+    found = _lane_slopes(case, solution, lanes)
+    slopes = dict(zip(alone, found, strict=False))
+    if sharing:
+        parts = _split(case, solution, found[-1], [shifts[index] for index in sharing])
+        slopes.update(zip(sharing, parts, strict=True))
+    return solution, [slopes.get(index, 0.0) for index in range(len(shifts))]
+
+
+def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
+    batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
+    fineness = _SPLITTING_FINENESS if len(shifts) == 2 else 1.0
+    grid = _spare_grid(case, solution, fineness, len(batches))
+    parts: list[float] = []
+    for batch in batches:
+        lanes = solve(case, grid, case.at_spot(), _scenarios(case, batch))
+        parts += _lane_slopes(case, lanes, batch)
+    missing = (total - sum(parts)) / (sum(map(abs, parts)) or 1.0)
+    return [part + missing * abs(part) for part in parts]
+
+
+def _spare_grid(case: Case, solution: Solution, fineness: float, solves: int) -> Discretisation:
+    grid = discretise(case, fineness) if case.numerics == DEFAULT_NUMERICS else solution.grid
+    if (solves - 1) * grid.work > _MOST_BUCKET_WORK:
+        raise PricingError(
+            "market.rate",
+            "rho buckets for so many pillars are past the work limit on this grid; send fewer "
+            "pillars, or coarser numerics",
+        )
+    return grid
+
+
+def _scenarios(case: Case, shifts: list[Floats]) -> Floats:
+    table = case.forwards.table()
+    bumps = np.zeros((WIDTH, len(table)))
+    bumps[1 : 1 + len(shifts)] = shifts
+    return np.ascontiguousarray((table + _LANE_BUMP * bumps).T)
+
+
+def _lane_slopes(case: Case, solution: Solution, shifts: list[Floats]) -> list[float]:
+    assert solution.lanes is not None
+    value, *bumped = solution.lanes[TODAY + VALUE, : 1 + len(shifts)].tolist()
+    slopes = [(moved - value) / _LANE_BUMP for moved in bumped]
+    settlement, forwards = case.bond.settlement, case.forwards
+    if settlement <= 0.0:
+        return slopes
+    # A shift also moves the rate that carries the price to settlement.
+    carry = np.dot(shifts, forwards.weights(RATE, settlement)).tolist()
+    forward = growth_between(case, 0.0, settlement)
+    return [forward * (slope + value * rate) for slope, rate in zip(slopes, carry, strict=True)]

@@ -1,0 +1,33 @@
+"""Restates checked inputs in the terms that the engine prices.
+
+The engine knows one currency, fixed coupons, and a volatility and a hazard rate that are the
+model's own.
+"""
+
+from dataclasses import replace
+
+from solver.checks.inputs import Inputs
+from solver.models.currency import in_bond_currency
+from solver.models.curves import scaled
+from solver.models.floating import floats, with_fixed_coupons
+from solver.terms import AFV
+
+
+def prepared(inputs: Inputs) -> Inputs:
+    """The reference spot is pinned, so the result can be priced at another spot as it stands."""
+    bond, market, model, numerics = inputs
+    if floats(bond):
+        bond = with_fixed_coupons(bond, market.rate)
+    if market.fx is not None:
+        market = in_bond_currency(market, market.fx)
+    if isinstance(given := model, AFV):
+        if given.credit_is_spread:
+            market = replace(market, credit=scaled(market.credit, 1.0 / (1.0 - given.recovery)))
+        reference = (given.reference_spot or inputs.market.spot) / exchange_rate(inputs)
+        model = AFV(given.stock_drop, given.recovery, given.hazard_elasticity, reference)
+    return Inputs(bond, market, model, numerics)
+
+
+def exchange_rate(inputs: Inputs) -> float:
+    """Divides a share price as it is quoted, to give it in the bond's currency."""
+    return 1.0 if inputs.market.fx is None else inputs.market.fx.spot
