@@ -110,10 +110,17 @@ _RIGHT = {
     "end": _EDGE,
     "price": or_curve(_POINTS, TIME),
     "accrued": optional(_INTEREST),
-    "trigger": optional(_MULTIPLE),
     "trigger_days": optional(each(whole(1, MOST_CLOSES), 2, 2)),
 }
-_CALL = record(Call, _right, **_RIGHT, trigger_follows_price=flag, notice=number(0.0, 2.0, _YEARS))
+_PUT = record(Put, _right, **_RIGHT, trigger=optional(_MULTIPLE))
+_CALL = record(
+    Call,
+    _right,
+    **_RIGHT,
+    trigger=optional(number(0.0, 99.0, "give a multiple: 130% is 1.3")),
+    trigger_follows_price=flag,
+    notice=number(0.0, 2.0, _YEARS),
+)
 _FLOATING = record(
     Floating,
     _floating,
@@ -175,7 +182,7 @@ _BOND = record(
     coupons=each(_COUPON),
     conversion=_CONVERSION,
     calls=each(_CALL),
-    puts=each(record(Put, _right, **_RIGHT)),
+    puts=each(_PUT),
     make_whole=optional(_MAKE_WHOLE),
     dividend_protection=optional(_PROTECTION),
     mandatory=optional(_MANDATORY),

@@ -59,7 +59,8 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
     case, moves = problem.case, _moves(problem)
     solution, slopes = _along_shifts(case, parities, [move.shift for move in moves])
     fx = problem.inputs.market.fx
-    if fx is not None and (case.market.dividends or getattr(case.model, "hazard_elasticity", 0.0)):
+    is_elastic = isinstance(case.model, AFV) and case.model.hazard_elasticity > 0.0
+    if fx is not None and (case.market.dividends or is_elastic):
         dearer = replace(problem.inputs.market, fx=replace(fx, spot=fx.spot * (1.0 + _INPUT_BUMP)))
         moves.append(_Move(moves[0].shift, _restated(problem, dearer), _INPUT_BUMP))
     slopes.append(0.0)

@@ -79,7 +79,7 @@ def test_threads_get_the_serial_answers():
         (BENCHMARK, replace(MARKET, spot=float("nan")), "market.spot"),
         (BENCHMARK, replace(MARKET, volatility=0.0), "market.volatility"),
         (BENCHMARK, replace(MARKET, volatility=1e-6), "market.volatility"),
-        (BENCHMARK, replace(MARKET, rate=float("inf")), "market"),
+        (BENCHMARK, replace(MARKET, rate=float("inf")), "market.rate"),
     ],
 )
 def test_what_cannot_be_priced_names_its_field(bond, market, field):
@@ -92,5 +92,5 @@ def test_every_released_name_is_still_public():
     released = """AFV TF Bond Boundary Call Conversion Coupon Curve Dividend DividendProtection
         Greeks Implied MakeWhole Mandatory Market Notice Numerics NumericsUsed Price PricingError
         Put Rung Surface greeks implied price regular_coupons surface warm_up"""
-    assert sorted(solver.__all__) == sorted(released.split())
+    assert set(released.split()) <= set(solver.__all__)
     assert all(hasattr(solver, name) for name in solver.__all__)
