@@ -6,7 +6,7 @@ ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /src
 COPY requirements/runtime.txt ./
 RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-deps -r runtime.txt
-COPY pyproject.toml ./
+COPY pyproject.toml README.md ./
 COPY solver solver
 COPY cbpricer cbpricer
 COPY examples examples

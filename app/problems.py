@@ -10,9 +10,12 @@ def _refusal(status: int, code: str, message: str) -> Problem:
     return Problem(status, code, title, [{"field": "", "message": message}])
 
 
-def incomplete_body(seconds: float) -> Problem:
-    message = f"the body did not arrive within {seconds:g} s; check its Content-Length"
+def unreadable(message: str) -> Problem:
     return _refusal(400, "unreadable_body", message)
+
+
+def incomplete_body(seconds: float) -> Problem:
+    return unreadable(f"the body did not arrive within {seconds:g} s; check its Content-Length")
 
 
 def unauthorized() -> Problem:
@@ -49,6 +52,5 @@ def not_ready(status: str) -> Problem:
         "warming": "the kernels are being loaded; pricing requests wait for them",
         "draining": "this replica is shutting down",
         "failed": "the kernels could not be loaded; see the service's log",
-        "stuck": "a solve has not returned; this replica needs a restart",
     }
     return _refusal(503, status, messages[status])

@@ -1,44 +1,43 @@
 """Runs the service under uvicorn."""
 
-import asyncio
 import gc
+import logging
 import math
 import signal
-import sys
-from contextlib import suppress
 from types import FrameType
 
 import uvicorn
 
+from app.http.protocol import DecliningUpgrades
 from app.main import create_app
-from app.runtime import logs
-from app.runtime.settings import Settings
-from cbpricer.problems import Problem
+from app.runtime.logs import log
+from app.runtime.settings import Settings, unknown_variables
+from cbpricer.parallel.launchers import Launcher
 
 # Above the 60 s of common proxies, so that they never reuse a connection as it is being closed.
 _KEEP_ALIVE_SECONDS = 75
-# How long a thread that is validating a batch may keep the GIL from the event loop.
-_SWITCH_SECONDS = 0.001
-# At Python's default, collections take as long again as decoding a large batch.
-_OBJECTS_PER_COLLECTION = 50_000
 
 
-def serve(settings: Settings) -> None:
+def serve(settings: Settings, launcher: Launcher) -> None:
     """Serve until SIGTERM or Ctrl-C."""
-    logs.configure(settings.log_level)
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    _DrainingServer(settings).run()
+    for warning in unknown_variables():
+        log(logging.WARNING, warning)
+    keys = len(settings.api_keys)
+    log(logging.INFO, f"API keys are {'on' if keys else 'off: the service is open'}", keys=keys)
+    server = _DrainingServer(settings, launcher)
+    gc.freeze()  # or each full collection would walk all that was imported, and stall requests
+    server.run()
 
 
 class _DrainingServer(uvicorn.Server):
-    def __init__(self, settings: Settings) -> None:
-        app = create_app(settings)
+    def __init__(self, settings: Settings, launcher: Launcher) -> None:
+        app = create_app(settings, launcher)
         self._lifecycle = app.state.lifecycle
         config = uvicorn.Config(
             app,
             settings.host,
             settings.port,
+            http=DecliningUpgrades,
             ws="none",
             log_config=None,
             access_log=False,
@@ -49,17 +48,6 @@ class _DrainingServer(uvicorn.Server):
             timeout_graceful_shutdown=math.ceil(settings.timeout_seconds) + 1,
         )
         super().__init__(config)
-
-    async def main_loop(self) -> None:
-        freezing = asyncio.create_task(self._freeze_when_warm())
-        await super().main_loop()
-        freezing.cancel()
-
-    async def _freeze_when_warm(self) -> None:
-        """Numba leaves so many objects that each full collection would stall every request."""
-        with suppress(Problem):
-            await self._lifecycle.kernels()
-        gc.freeze()
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Unlike uvicorn's, this does not raise the signal again: a drained exit has status 0."""

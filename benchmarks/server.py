@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 
 import httptools
 import httpx
+import psutil
 
 COLD_START_SECONDS = 300
 
@@ -41,6 +42,13 @@ def wait_until(condition: Callable[[], object], seconds: float = 30) -> None:
         if time.monotonic() > deadline:
             raise TimeoutError(f"still waiting after {seconds} s")
         time.sleep(0.02)
+
+
+def is_running(pid: int) -> bool:
+    try:
+        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
 
 
 class Server:
@@ -78,6 +86,11 @@ class Server:
         finally:
             self.process.kill()
             self._folder.cleanup()
+
+    def processes(self) -> list[psutil.Process]:
+        """The server, then its template and workers."""
+        server = psutil.Process(self.process.pid)
+        return [server, *server.children(recursive=True)]
 
     def _ready(self) -> bool:
         if self.process.poll() is not None or status(f"{self.url}/healthz") == 503:

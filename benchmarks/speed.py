@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from app.work.batch import Batch
+from app.work import batch
 from benchmarks.peer import Peer, peer_date
 from benchmarks.server import Server, time_posts
 from cbpricer.decoding import decode
@@ -138,10 +138,8 @@ def report_scaling() -> None:
         body = json.dumps(ticks(BENCHMARK, size)).encode()
 
         def run() -> bytes:
-            batch = Batch("price", decode(body))
-            while batch.pending:
-                batch.take_turn()
-            return batch.response()
+            items = batch.items_of("price", decode(body))
+            return batch.joined(batch.answer_item("price", item) for item in items)
 
         return run
 

@@ -1,14 +1,16 @@
 import pytest
 from fastapi.testclient import TestClient
 
+import solver
 from app.main import create_app
 from benchmarks.server import COLD_START_SECONDS, Server, wait_until
+from cbpricer.parallel.launchers import Threads
 
 
 @pytest.fixture(scope="session")
 def client():
-    """The service with default settings, in this process, ready."""
-    app = create_app()
+    """The service with default settings, on threads of this process, ready."""
+    app = create_app(launcher=Threads(solver.warm_up))
     with TestClient(app) as client:
         wait_until(lambda: app.state.lifecycle.status != "warming", COLD_START_SECONDS)
         yield client

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace, _SubParsersAction
+from contextlib import closing
 
+from app.runtime import logs
 from app.runtime.settings import Settings
+from app.work.warm_up import warm_up
+from cbpricer.parallel.launchers import best_launcher
 
 
 def register(commands: _SubParsersAction[ArgumentParser]) -> None:
@@ -15,7 +19,10 @@ def register(commands: _SubParsersAction[ArgumentParser]) -> None:
 
 
 def _run(_: Namespace, settings: Settings) -> int:
-    from app.server import serve
+    logs.configure(settings.log_level)
+    # Forked first, so that the kernels load while the web framework is imported.
+    with closing(best_launcher(warm_up, fork_now=True)) as launcher:
+        from app.server import serve
 
-    serve(settings)
+        serve(settings, launcher)
     return 0

@@ -11,7 +11,7 @@ def health_routes(lifecycle: Lifecycle) -> APIRouter:
 
     @router.api_route("/healthz", methods=["GET", "HEAD"])
     async def alive() -> dict[str, str]:
-        if lifecycle.status in ("failed", "stuck"):
+        if lifecycle.status == "failed":
             raise problems.not_ready(lifecycle.status)
         return {"status": "alive"}
 

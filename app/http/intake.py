@@ -1,4 +1,4 @@
-"""Reads request bodies, within a bound on each and on all that are held at once."""
+"""Lets requests in, within bounds on each body and on all that is held at once."""
 
 import asyncio
 from dataclasses import dataclass
@@ -9,15 +9,17 @@ from starlette.types import Receive, Scope
 
 from app import problems
 from app.http.messages import header
-from app.work.limits import BodyLimit, Tally
+from app.work.limits import BodyLimit, Tally, check_answer
 
 
 @dataclass(slots=True)
 class Room:
-    """The memory that the bodies of one kind of route share. Only the event loop uses it."""
+    """The memory and the places that one kind of route shares. Only the event loop uses it."""
 
     limit: BodyLimit
     free: int
+    places: int
+    admitted: int = 0
 
 
 class Intake:
@@ -25,13 +27,14 @@ class Intake:
 
     def __init__(self, room: Room) -> None:
         self._room = room
-        self._taken = 0
+        self._taken = self._answer = self._places = 0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._room.free += self._taken
+        self._room.admitted -= self._places
 
     async def read(self, scope: Scope, receive: Receive, seconds: float) -> bytes:
         if announced := header(scope, b"content-length"):
@@ -49,6 +52,19 @@ class Intake:
         except TimeoutError:
             raise problems.incomplete_body(seconds) from None
         raise ClientDisconnect
+
+    def admit(self) -> None:
+        """Take a place in the queue, or be refused."""
+        if self._room.admitted >= self._room.places:
+            raise problems.overloaded()
+        self._places = 1
+        self._room.admitted += 1
+
+    def hold_answer(self, size: int) -> None:
+        """Make room for one more part of the answer."""
+        self._answer += size
+        check_answer(self._answer)
+        self._take(size)
 
     def _take(self, memory: int) -> None:
         if memory > self._room.free:

@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 
 from app.http.messages import PROBLEM_JSON
 from cbpricer import schemas
+from cbpricer.measures import MEASURES
 from cbpricer.problems import ProblemDetails
 
 Json = dict[str, Any]
@@ -41,14 +42,7 @@ class _Pricing(NamedTuple):
 
 
 _PRICING = {
-    "price": _Pricing(schemas.PriceRequest, schemas.PriceResponse, "Price, delta and gamma"),
-    "greeks": _Pricing(schemas.GreeksRequest, schemas.GreeksResponse, "Every Greek, and a ladder"),
-    "implied": _Pricing(
-        schemas.ImpliedRequest, schemas.ImpliedResponse, "Volatility or credit from a price"
-    ),
-    "surface": _Pricing(
-        schemas.SurfaceRequest, schemas.SurfaceResponse, "Values over spot and time"
-    ),
+    **{name: _Pricing(m.request, m.response, m.summary) for name, m in MEASURES.items()},
     "batch": _Pricing(schemas.BatchRequest, schemas.BatchResponse, "Many bonds at once"),
 }
 

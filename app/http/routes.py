@@ -1,92 +1,83 @@
-"""The pricing routes: read the body, take a place in a pool, solve off the event loop.
+"""The pricing routes: read the body, take a place, and have the workers answer in time.
 
 They are plain ASGI, since a FastAPI handler would cost as much as the solve, and would refuse
 bodies that `cbpricer.decoding` can read. `app.http.openapi` describes them.
 """
 
-import asyncio
-from collections.abc import Callable, Coroutine
-from contextlib import suppress
+from collections.abc import Awaitable
 from dataclasses import dataclass
 from functools import partial
 
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.http.call import Call, Handler
 from app.http.deadline import while_wanted
 from app.http.intake import Intake, Room
 from app.http.messages import send_json
 from app.runtime.lifecycle import Lifecycle
 from app.runtime.metrics import Metrics
 from app.runtime.settings import Settings
-from app.work.batch import Batch
-from app.work.limits import BATCH_BODY, MIB, SINGLE_BODY
-from app.work.pool import SolverPool
-from app.work.single import MEASURES, answer
-from cbpricer.decoding import decode
-from cbpricer.schemas import BatchRequest
-from cbpricer.schemas.parsing import parse
-
-# The memory for bodies that are held at once. The largest body of each kind must fit.
-_SINGLES_ROOM = 192 * MIB
-_BATCHES_ROOM = 576 * MIB
+from app.work import batch, limits
+from app.work.single import answer_body
+from cbpricer.measures import MEASURES
+from cbpricer.parallel.pool import Pool
 
 
 def pricing_routes(
-    settings: Settings,
-    lifecycle: Lifecycle,
-    metrics: Metrics,
-    single_pool: SolverPool,
-    batch_pool: SolverPool,
+    settings: Settings, lifecycle: Lifecycle, metrics: Metrics, pool: Pool
 ) -> dict[str, ASGIApp]:
     """Each route, by its path."""
-    seconds = settings.timeout_seconds
-    singles = Room(SINGLE_BODY, _SINGLES_ROOM)
-    batches = Room(BATCH_BODY, _BATCHES_ROOM)
-    routes: dict[str, ASGIApp] = {
-        f"/{measure}": _Route(partial(_single, measure), singles, single_pool, lifecycle, seconds)
-        for measure in MEASURES
+    singles = Room(limits.SINGLE_BODY, limits.SINGLES_MEMORY, pool.cores + settings.queue_size)
+    batches = Room(
+        limits.BATCH_BODY, limits.BATCHES_MEMORY, min(limits.MAX_BATCHES, 1 + settings.queue_size)
+    )
+    metrics.in_flight.labels("single").set_function(lambda: singles.admitted)
+    metrics.in_flight.labels("batch").set_function(lambda: batches.admitted)
+    route = partial(_Route, pool, lifecycle, settings.timeout_seconds)
+    return {
+        **{f"/{measure}": route(singles, partial(_single, measure)) for measure in MEASURES},
+        "/batch": route(batches, partial(_batch, metrics)),
     }
-    routes["/batch"] = _Route(partial(_batch, metrics), batches, batch_pool, lifecycle, seconds)
-    return routes
 
 
 @dataclass(frozen=True, slots=True)
 class _Route:
-    solve: Callable[[SolverPool, bytes], Coroutine[None, None, bytes]]
-    room: Room
-    pool: SolverPool
+    pool: Pool
     lifecycle: Lifecycle
     seconds: float
+    room: Room
+    handler: Handler
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        with suppress(ClientDisconnect):
-            await send_json(send, await self._answer(scope, receive))
-
-    async def _answer(self, scope: Scope, receive: Receive) -> bytes:
-        with Intake(self.room) as intake:
-            body = await intake.read(scope, receive, self.seconds)
-            with self.pool:
+        try:
+            with Intake(self.room) as intake:
+                body = await intake.read(scope, receive, self.seconds)
+                intake.admit()
                 # A first start's compilation does not count against the deadline.
                 await self.lifecycle.kernels()
-                return await while_wanted(self.solve(self.pool, body), receive, self.seconds)
+                work = self.handler(Call(scope, body, intake, self.pool))
+                answer = await while_wanted(work, receive, self.seconds)
+        except ClientDisconnect:
+            return
+        await (
+            send_json(send, answer) if isinstance(answer, bytes) else answer(scope, receive, send)
+        )
 
 
-async def _single(measure: str, pool: SolverPool, body: bytes) -> bytes:
-    return await pool.run(lambda: answer(measure, decode(body)))
+def _single(measure: str, call: Call) -> Awaitable[bytes]:
+    return call.run(answer_body, measure, call.body)
 
 
-async def _batch(metrics: Metrics, pool: SolverPool, body: bytes) -> bytes:
-    def read() -> Batch:
-        request = parse(BatchRequest, decode(body))
-        return Batch(request.measure, request.requests)
-
-    async def take_turns() -> None:
-        while batch.pending:
-            await pool.run(batch.take_turn)
-
-    batch = await pool.run(read)
-    await asyncio.gather(*(take_turns() for _ in range(pool.workers)))
-    metrics.batch_items.labels("ok").inc(batch.size - len(batch.failures))
-    metrics.batch_items.labels("error").inc(len(batch.failures))
-    return batch.response()
+async def _batch(metrics: Metrics, call: Call) -> bytes:
+    measure, items = await call.run(batch.read_batch, call.body)
+    outcomes = await call.map(
+        partial(batch.answer_item, measure),
+        items,
+        if_lost=batch.faulty,
+        size_of=lambda outcome: len(outcome.json),
+    )
+    failures = sum(outcome.failure is not None for outcome in outcomes)
+    metrics.batch_items.labels("ok").inc(len(outcomes) - failures)
+    metrics.batch_items.labels("error").inc(failures)
+    return batch.joined(outcomes)

@@ -3,56 +3,54 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable
 from typing import Literal
 
 from app import problems
-from app.runtime.logs import log, logger
+from app.runtime.logs import log
+from cbpricer.parallel.pool import Pool
+from cbpricer.parallel.worker import stack_of
 
-Status = Literal["warming", "ready", "draining", "failed", "stuck"]
+Status = Literal["warming", "ready", "draining", "failed"]
 
-# Many times the longest solve that the work limits allow. Only a restart can free such a thread.
-_STUCK_SECONDS = 600
+# Loading kernels that are already compiled takes far less.
+PROGRESS_SECONDS = 5
+
+
+def compiling(seconds: float) -> str:
+    return f"Compiling the kernels, as only a first start must: {seconds:.0f} s of about 60"
 
 
 class Lifecycle:
-    def __init__(self, longest_job: Callable[[], float]) -> None:
-        self._longest_job = longest_job
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
         self._warm_up_over = asyncio.Event()
-        self._failed = False
         self._draining = False
 
     @property
     def status(self) -> Status:
-        if self._failed:
+        if self._pool.failure:
             return "failed"
         if self._draining:
             return "draining"
-        if not self._warm_up_over.is_set():
-            return "warming"
-        return "stuck" if self._longest_job() > _STUCK_SECONDS else "ready"
+        return "ready" if self._warm_up_over.is_set() else "warming"
 
-    async def warm_up(self, load_kernels: Awaitable[None]) -> None:
-        """Load or compile the kernels, off the event loop so that the health routes answer."""
-        log(
-            logging.INFO,
-            "Loading the kernels. A first start compiles them, which takes up to a minute; "
-            "requests wait until they are ready.",
-        )
-        started = time.perf_counter()
-        try:
-            await load_kernels
-        except Exception:
-            self._failed = True
-            logger.exception("The kernels could not be loaded")
+    async def warm_up(self) -> None:
+        """Wait for the first worker, and log how that is going."""
+        log(logging.INFO, "Loading the kernels; requests wait until they are ready")
+        began = time.monotonic()
+        while not await self._pool.settled(PROGRESS_SECONDS):
+            log(logging.INFO, compiling(time.monotonic() - began))
+        if failure := self._pool.failure:
+            message = "The kernels could not be loaded"
+            log(logging.ERROR, message, error=repr(failure), stack=stack_of(failure))
         else:
-            log(logging.INFO, "Ready", seconds=round(time.perf_counter() - started, 2))
+            log(logging.INFO, "Ready", seconds=round(time.monotonic() - began, 2))
         self._warm_up_over.set()
 
     async def kernels(self) -> None:
         """Return once the kernels can be used."""
         await self._warm_up_over.wait()
-        if self._failed:
+        if self._pool.failure:
             raise problems.not_ready("failed")
 
     def drain(self) -> None:

@@ -2,12 +2,12 @@
 
 import logging
 import sys
-import traceback
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 
 from app.to_json import encode
+from cbpricer.parallel.worker import stack_of
 
 logger = logging.getLogger("cbpricer")
 
@@ -22,8 +22,9 @@ def log(level: int, message: str, **fields: object) -> None:
 
 def log_fault(error: Exception, **fields: object) -> None:
     """Log where an unexpected error arose, without its message: that may quote bond terms."""
-    stack = "".join(traceback.format_tb(error.__traceback__))
-    log(logging.ERROR, "internal error", error=type(error).__name__, stack=stack, **fields)
+    log(
+        logging.ERROR, "internal error", error=type(error).__name__, stack=stack_of(error), **fields
+    )
 
 
 def _line(level: int, message: str, fields: Mapping[str, object]) -> str:

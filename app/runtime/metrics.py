@@ -1,6 +1,5 @@
 """Prometheus metrics. Every label takes its values from the code, never from a request."""
 
-from collections.abc import Callable, Mapping
 from functools import cache
 
 from prometheus_client import (
@@ -16,6 +15,7 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from app.runtime.lifecycle import Lifecycle
+from cbpricer.parallel.pool import Pool
 
 _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0)
 
@@ -23,7 +23,7 @@ _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0
 class Metrics:
     """The metrics of one application, in a registry of their own, and the route that shows them."""
 
-    def __init__(self, lifecycle: Lifecycle, pools: Mapping[str, Callable[[], int]]) -> None:
+    def __init__(self, lifecycle: Lifecycle, pool: Pool) -> None:
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         requests = Counter(
@@ -42,11 +42,13 @@ class Metrics:
         self.batch_items = Counter(
             "cbpricer_batch_items", "Batch items answered", ["outcome"], registry=registry
         )
-        in_flight = Gauge(
+        self.in_flight = Gauge(
             "cbpricer_in_flight", "Requests waiting or being solved", ["pool"], registry=registry
         )
-        for name, count in pools.items():
-            in_flight.labels(name).set_function(count)
+        busy = Gauge("cbpricer_busy_workers", "Workers that have a job", registry=registry)
+        busy.set_function(lambda: pool.busy)
+        started = Gauge("cbpricer_workers_started", "Replacements included", registry=registry)
+        started.set_function(lambda: pool.launches)
         ready = Gauge("cbpricer_ready", "1 while /readyz answers 200", registry=registry)
         ready.set_function(lambda: lifecycle.status == "ready")
 

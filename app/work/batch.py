@@ -1,55 +1,58 @@
-"""A book of requests that several threads work through together."""
+"""A batch in its stages: read it, answer each item in some worker, join the answers."""
 
-import time
-from collections import deque
-from typing import Any
+import pickle
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from app import problems
 from app.runtime.logs import log_fault
 from app.to_json import encode
 from app.work.limits import check_batch
 from app.work.single import answer
-from cbpricer.measures.pricing import echoed_id
+from cbpricer.decoding import decode
+from cbpricer.measures import echoed_id
 from cbpricer.problems import Problem
+from cbpricer.schemas import BatchRequest
+from cbpricer.schemas.parsing import parse
+from solver.stopping import Stopped
 
-# Short enough that batches take turns and an abandoned one stops at once; long enough that
-# handing out turns costs nothing.
-_TURN_SECONDS = 0.05
+
+class Outcome(NamedTuple):
+    json: bytes
+    failure: str | None = None
 
 
-class Batch:
-    """Each thread calls `take_turn` while anything is `pending`; then `response` is complete."""
+def read_batch(body: bytes) -> tuple[str, list[bytes]]:
+    batch = parse(BatchRequest, decode(body))
+    return batch.measure, items_of(batch.measure, batch.requests)
 
-    def __init__(self, measure: str, requests: list[Any]) -> None:
-        check_batch(requests, measure)
-        self.size = len(requests)
-        self.pending = deque(enumerate(requests))
-        self.failures: dict[int, str] = {}
-        self._measure = measure
-        self._results = [b""] * self.size
 
-    def take_turn(self) -> None:
-        """Answer the next items, for a short while."""
-        end = time.perf_counter() + _TURN_SECONDS
-        while time.perf_counter() < end:
-            try:
-                index, request = self.pending.popleft()
-            except IndexError:
-                return
-            self._results[index] = self._answer(index, request)
+def items_of(measure: str, requests: list[object]) -> list[bytes]:
+    """Each request pickled, so that the process which hands them out need not build them again."""
+    check_batch(measure, requests)
+    return [pickle.dumps(request) for request in requests]
 
-    def response(self) -> bytes:
-        return b'{"results":[%b]}' % b",".join(self._results)
 
-    def _answer(self, index: int, request: object) -> bytes:
-        try:
-            return answer(self._measure, request)
-        except Problem as problem:
-            return self._refuse(index, request, problem)
-        except Exception as error:
-            log_fault(error, batch_item=index)
-            return self._refuse(index, request, problems.fault())
+def answer_item(measure: str, item: bytes) -> Outcome:
+    try:
+        return Outcome(answer(measure, pickle.loads(item)))
+    except Problem as problem:
+        return _refused(item, problem)
+    except Stopped:
+        raise
+    except Exception as error:
+        log_fault(error)
+        return faulty(item)
 
-    def _refuse(self, index: int, request: object, problem: Problem) -> bytes:
-        self.failures[index] = str(problem)
-        return encode({"id": echoed_id(request), "error": problem.body()})
+
+def faulty(item: bytes) -> Outcome:
+    return _refused(item, problems.fault())
+
+
+def joined(outcomes: Iterable[Outcome]) -> bytes:
+    return b'{"results":[%b]}' % b",".join(outcome.json for outcome in outcomes)
+
+
+def _refused(item: bytes, problem: Problem) -> Outcome:
+    result = {"id": echoed_id(pickle.loads(item)), "error": problem.body()}
+    return Outcome(encode(result), str(problem))

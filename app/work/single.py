@@ -1,13 +1,17 @@
-"""One request's document into its response's bytes, the same for a route, a batch and a command."""
+"""One request into its response's bytes, the same for a route, a batch and a command."""
 
 from app.to_json import encode
-from app.work.limits import check_work, requested_work
-from cbpricer.measures import pricing
-
-MEASURES = ("price", "greeks", "implied", "surface")
+from app.work.limits import check_work
+from cbpricer.decoding import decode
+from cbpricer.measures import MEASURES
+from cbpricer.measures.cost import grid_work
 
 
 def answer(measure: str, document: object) -> bytes:
     """The result of one of `MEASURES`, as JSON. Raises `Problem`."""
-    check_work(requested_work(document, measure), "numerics", "use a coarser grid")
-    return encode(getattr(pricing, measure)(document))
+    check_work(grid_work(measure, document), "numerics", "use a coarser grid")
+    return encode(MEASURES[measure].run(document))
+
+
+def answer_body(measure: str, body: bytes) -> bytes:
+    return answer(measure, decode(body))

@@ -5,12 +5,13 @@ from contextlib import ExitStack
 import pytest
 from fastapi.testclient import TestClient
 
-import solver
 from app.main import create_app
 from app.runtime.settings import Settings
 from benchmarks.server import wait_until
-from cbpricer.measures import pricing
+from cbpricer.measures import MEASURES
+from cbpricer.parallel.launchers import Threads
 from cbpricer.schemas import BENCHMARK_REQUEST
+from solver.stopping import raise_if_stopped
 
 
 @pytest.fixture
@@ -20,13 +21,13 @@ def bond():
 
 
 @pytest.fixture
-def start(monkeypatch):
-    """Starts a service in this process: `start(queue_size=0)` gives its client."""
+def start():
+    """Starts a service on threads of this process: `start(queue_size=0)` gives its client."""
     with ExitStack() as stack:
 
         def start(warm_up=None, **settings):
-            monkeypatch.setattr(solver, "warm_up", warm_up or (lambda: None), raising=False)
-            client = stack.enter_context(TestClient(create_app(Settings(**settings))))
+            app = create_app(Settings(**settings), Threads(warm_up or (lambda: None)))
+            client = stack.enter_context(TestClient(app))
             if warm_up is None:
                 wait_until(lambda: client.get("/readyz").status_code == 200)
             return client
@@ -43,8 +44,8 @@ class Gate:
 
     def __call__(self, document):
         self.seen.append(document["id"])
-        if document["id"] == "slow":
-            assert self.open.wait(30)
+        while document["id"] == "slow" and not self.open.wait(0.005):
+            raise_if_stopped()
         return document
 
     def wait_for(self, requests):
@@ -52,8 +53,14 @@ class Gate:
 
 
 @pytest.fixture
-def gate(monkeypatch):
-    gate = Gate()
-    monkeypatch.setattr(pricing, "price", gate)
+def price_with(monkeypatch):
+    """Puts a function of the request in the pricer's place."""
+    price = MEASURES["price"]
+    return lambda run: monkeypatch.setitem(MEASURES, "price", price._replace(run=run))
+
+
+@pytest.fixture
+def gate(price_with):
+    price_with(gate := Gate())
     yield gate
     gate.open.set()

@@ -1,4 +1,5 @@
 import json
+from urllib.parse import urljoin
 
 import httpx
 import pytest
@@ -52,3 +53,20 @@ def test_every_refusal_is_a_problem_document(start, method, path, body, status, 
 
 def test_a_wrong_method_is_told_the_right_one(start):
     assert start().get("/price").headers["allow"] == "POST"
+
+
+def test_a_pricing_route_takes_a_trailing_slash(client, bond):
+    response = client.post("/price/", json=bond, follow_redirects=False)
+    assert response.json() == client.post("/price", json=bond).json()
+
+
+def test_a_trailing_slash_does_not_pass_the_keys(start):
+    client = start(api_keys="one")
+    assert client.post("/price/").status_code == client.get("/metrics/").status_code == 401
+
+
+@pytest.mark.parametrize("path", ["/docs", "/healthz", "/openapi.json"])
+def test_a_redirect_keeps_a_proxys_scheme_and_prefix(start, path):
+    location = start().get(f"{path}/?a=1", follow_redirects=False).headers["location"]
+    proxy = "https://desk.example/pricer"
+    assert urljoin(f"{proxy}{path}/?a=1", location) == f"{proxy}{path}?a=1"

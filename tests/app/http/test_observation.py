@@ -8,7 +8,6 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks.server import wait_until
-from cbpricer.measures import pricing
 
 
 def test_a_plain_request_id_is_kept(start):
@@ -36,8 +35,8 @@ def test_logs_are_json_with_the_request_id_and_no_terms(server, bond):
     assert "secret" not in log
 
 
-def test_a_fault_is_a_500_whose_log_has_the_place_but_not_the_message(start, monkeypatch, capsys):
-    monkeypatch.setattr(pricing, "price", lambda request: float(request["id"]))
+def test_a_fault_is_a_500_whose_log_has_the_place_but_not_the_message(start, price_with, capsys):
+    price_with(lambda request: float(request["id"]))
     response = start().post("/price", json={"id": "secret"})
     assert (response.status_code, response.json()["code"]) == (500, "internal_error")
     (line,) = capsys.readouterr().err.splitlines()

@@ -4,11 +4,11 @@ import asyncio
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
-from app.http import routes
-from app.runtime import lifecycle
+from app.work import limits
 from benchmarks.server import wait_until
 
 
@@ -61,15 +61,6 @@ def test_a_failed_warm_up_fails_liveness_and_prices_nothing(start, gate):
     assert gate.seen == []
 
 
-def test_a_solve_that_never_returns_fails_liveness(start, gate, monkeypatch):
-    monkeypatch.setattr(lifecycle, "_STUCK_SECONDS", 0.05)
-    client = start(timeout_seconds=0.3)
-    client.post("/price", json={"id": "slow"})
-    assert client.get("/healthz").json()["code"] == "stuck"
-    gate.open.set()
-    wait_until(lambda: client.get("/healthz").status_code == 200)
-
-
 def test_a_full_queue_refuses_and_then_recovers(start, gate):
     client = start(workers=1, queue_size=2)
     with ThreadPoolExecutor() as threads:
@@ -84,35 +75,50 @@ def test_a_full_queue_refuses_and_then_recovers(start, gate):
     assert client.post("/price", json={"id": 2}).status_code == 200
 
 
-def test_work_past_its_deadline_is_dropped(start, gate):
+@pytest.mark.parametrize(
+    ("path", "document"),
+    [("/price", {"id": "slow"}), ("/batch", {"requests": [{"id": "slow"}] + [{"id": 1}] * 99})],
+)
+def test_work_stops_at_its_deadline(start, gate, path, document):
     client = start(workers=1, timeout_seconds=0.3)
-    for request_id in ("slow", "queued"):
-        response = client.post("/price", json={"id": request_id})
-        assert (response.status_code, response.json()["code"]) == (503, "deadline_passed")
-    gate.open.set()
-    assert client.post("/price", json={"id": "next"}).status_code == 200
-    assert gate.seen == ["slow", "next"]
+    response = client.post(path, json=document)
+    assert (response.status_code, response.json()["code"]) == (503, "deadline_passed")
+    assert "cbpricer_busy_workers 0.0" in client.get("/metrics").text
+    assert gate.seen == ["slow"]
 
 
-def test_queued_work_is_dropped_when_its_client_leaves(start, gate):
-    client = start(workers=1)
+def test_work_stops_when_its_client_leaves(start, gate):
+    client = start()
+    assert call(client, "/price", [body({"id": "slow"}), GONE]) == []
+    metrics = client.get("/metrics").text
+    assert 'route="/price",status="499"} 1.0' in metrics
+    assert "cbpricer_busy_workers 0.0" in metrics
+
+
+def test_work_that_is_slow_to_stop_still_counts_as_in_flight(start, price_with):
+    begun, over = threading.Event(), threading.Event()
+    price_with(lambda _: begun.set() or over.wait(30))
+    client = start()
     with ThreadPoolExecutor() as threads:
-        threads.submit(client.post, "/price", json={"id": "slow"})
-        gate.wait_for(1)
-        assert call(client, "/price", [body({"id": "abandoned"}), GONE]) == []
+        threads.submit(call, client, "/price", [body({}), GONE])
+        begun.wait(30)
+        assert not over.wait(0.1)
+        assert 'cbpricer_in_flight{pool="single"} 1.0' in client.get("/metrics").text
+        over.set()
+    wait_for_in_flight(client, 0)
+
+
+@pytest.mark.parametrize("slow_requests", [2, 4, 9])
+def test_slow_requests_do_not_keep_a_quick_one_waiting(start, gate, slow_requests):
+    client = start(workers=2)
+    with ThreadPoolExecutor(slow_requests) as threads:
+        post = partial(threads.submit, client.post, "/price", json={"id": "slow"})
+        slow = [post() for _ in range(slow_requests)]
+        wait_for_in_flight(client, slow_requests)
+        assert client.post("/price", json={"id": "quick"}).json() == {"id": "quick"}
+        assert not any(request.done() for request in slow)
         gate.open.set()
-    client.post("/price", json={"id": "next"})
-    assert gate.seen == ["slow", "next"]
-    assert 'route="/price",status="499"} 1.0' in client.get("/metrics").text
-
-
-def test_a_batch_stops_at_its_deadline(start, gate):
-    client = start(workers=1, timeout_seconds=0.3)
-    response = client.post("/batch", json={"requests": [{"id": "slow"}] + [{"id": "rest"}] * 99})
-    assert response.status_code == 503
-    gate.open.set()
-    client.post("/batch", json={"requests": [{"id": "next"}]})
-    assert gate.seen == ["slow", "next"]
+        assert [request.result().json() for request in slow] == [{"id": "slow"}] * slow_requests
 
 
 def test_a_body_that_stalls_is_refused(start):
@@ -120,7 +126,7 @@ def test_a_body_that_stalls_is_refused(start):
 
 
 def test_bodies_share_bounded_room_and_give_it_back(start, gate, monkeypatch):
-    monkeypatch.setattr(routes, "_SINGLES_ROOM", 2000)
+    monkeypatch.setattr(limits, "SINGLES_MEMORY", 2000)
     client = start(workers=2)
     padding = {"padding": "x" * 600}
     with ThreadPoolExecutor() as threads:

@@ -8,7 +8,6 @@ import httpx
 import pytest
 
 from app.work.limits import BATCH_BODY, MIB, SINGLE_BODY
-from cbpricer.measures import pricing
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.json"))
 FINE_GRID = {"numerics": {"elements": 5000, "steps": 10_000}}
@@ -30,8 +29,8 @@ def test_thirty_years_of_daily_calls_fit(client, bond):
     assert response.status_code == 200
 
 
-def test_a_full_batch_of_the_longest_example_fits(start, monkeypatch):
-    monkeypatch.setattr(pricing, "price", len)
+def test_a_full_batch_of_the_longest_example_fits(start, price_with):
+    price_with(len)
     longest = json.loads(max(EXAMPLES, key=lambda file: file.stat().st_size).read_bytes())
     body = json.dumps({"requests": [longest] * 10_000}, indent=2).encode()
     response = start().post("/batch", content=body)

@@ -1,0 +1,198 @@
+"""Shares workers between quick jobs and slow ones, so that neither starves the other.
+
+There are two workers for each core, and jobs that are known to be slow get half of them. Nobody
+knows a job's cost beforehand, so the other half may fill with slow jobs too. If another job then
+waits, the one that has run least is stopped, and starts again as a slow one.
+"""
+
+import asyncio
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+from cbpricer.parallel.launchers import Launcher
+from cbpricer.parallel.link import Link, WorkerLost
+from cbpricer.parallel.worker import Reply, framed
+from solver.stopping import Stopped
+
+T = TypeVar("T")
+
+SLOW_SECONDS = 0.04
+_RETRY_SECONDS = 0.5
+_LAUNCH_ATTEMPTS = 3
+
+
+@dataclass(slots=True, eq=False)
+class _Job:
+    message: bytes
+    is_slow: bool
+    outcome: asyncio.Future[Reply]
+    began: float = 0.0
+    is_displaced: bool = False
+    was_lost: bool = False
+
+
+class Pool:
+    """Used inside `async with`, from one event loop. Workers are started as they are needed."""
+
+    def __init__(self, launcher: Launcher, cores: int) -> None:
+        self.cores = cores
+        self.failure: Exception | None = None  # why no worker can be started
+        self.launches = 0
+        self._launcher = launcher
+        self._quick: OrderedDict[_Job, None] = OrderedDict()
+        self._slow: OrderedDict[_Job, None] = OrderedDict()
+        self._starting: set[Link] = set()
+        self._idle: list[Link] = []
+        self._busy: dict[Link, _Job] = {}
+        self._slow_running = 0
+        self._attempts_left = 1
+        self._next_launch = 0.0
+        self._started = asyncio.Event()
+        self._timer: asyncio.TimerHandle | None = None
+
+    async def __aenter__(self) -> Self:
+        self._dispatch()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        if self._timer:
+            self._timer.cancel()
+        for link in (*self._starting, *self._idle, *self._busy):
+            link.close()
+        self._launcher.close()
+        self._fail(WorkerLost())
+
+    @property
+    def busy(self) -> int:
+        return len(self._busy)
+
+    async def settled(self, seconds: float | None = None) -> bool:
+        """Wait for the first warm worker or a `failure`; False if `seconds` pass first."""
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._started.wait(), seconds)
+        return self._started.is_set()
+
+    async def run(self, function: Callable[..., T], *arguments: Any, is_slow: bool = False) -> T:
+        """`function(*arguments)`, in a worker. If cancelled, it ends once the work has stopped.
+
+        A job whose worker dies is tried once more, and then raises `WorkerLost`.
+        """
+        if self.failure:
+            raise WorkerLost
+        loop = asyncio.get_running_loop()
+        job = _Job(framed((function, arguments)), is_slow, loop.create_future())
+        self._queue(job)[job] = None
+        self._dispatch()
+        try:
+            value, error, _ = await job.outcome
+        except asyncio.CancelledError:
+            await self._abandon(job)
+            raise
+        if error is None:
+            return value  # type: ignore[no-any-return]
+        try:
+            raise error
+        finally:
+            del error, job  # the traceback holds this frame; a cycle would keep the request
+
+    def _queue(self, job: _Job) -> OrderedDict[_Job, None]:
+        return self._slow if job.is_slow else self._quick
+
+    async def _abandon(self, job: _Job) -> None:
+        self._queue(job).pop(job, None)
+        for link, running in self._busy.items():
+            if running is job:
+                job.outcome = asyncio.get_running_loop().create_future()
+                job.is_displaced, job.was_lost = False, True  # so that it is not queued again
+                link.stop()
+                await job.outcome
+                return
+
+    def _dispatch(self) -> None:
+        """Give waiting jobs to idle workers, and see that one more worker is on its way."""
+        while self._idle and (job := self._next_job()):
+            link = self._idle.pop()  # the latest, whose caches know the latest bonds
+            self._busy[link] = job
+            self._slow_running += job.is_slow
+            job.began = time.monotonic()
+            link.send(job.message)
+        if self._idle or self._starting or self.failure:
+            return
+        if len(self._busy) == 2 * self.cores:
+            if self._quick and not self._timer:
+                self._make_way()
+        elif (wait := self._next_launch - time.monotonic()) > 0:
+            self._dispatch_after(wait)
+        else:
+            self._starting.add(Link(self._launcher, self._on_reply))
+
+    def _next_job(self) -> _Job | None:
+        queue = self._slow if self._slow and self._slow_running < self.cores else self._quick
+        return queue.popitem(last=False)[0] if queue else None
+
+    def _make_way(self) -> None:
+        if any(link.is_stopping for link in self._busy):
+            return
+        unclassed = ((link, job) for link, job in self._busy.items() if not job.is_slow)
+        link, job = max(unclassed, key=lambda pair: pair[1].began)
+        if (wait := job.began + SLOW_SECONDS - time.monotonic()) > 0:
+            self._dispatch_after(wait)
+        elif not job.outcome.cancelled():
+            job.is_displaced = True
+            link.stop()
+
+    def _dispatch_after(self, seconds: float) -> None:
+        def resume() -> None:
+            self._timer = None
+            self._dispatch()
+
+        self._timer = self._timer or asyncio.get_running_loop().call_later(seconds, resume)
+
+    def _on_reply(self, link: Link, reply: Reply) -> None:
+        if link in self._starting:
+            self._starting.remove(link)
+            self._on_start(link, reply.error)
+        elif job := self._busy.pop(link, None):
+            self._slow_running -= job.is_slow
+            if not reply.is_last:
+                self._idle.append(link)
+            self._settle(job, reply)
+        else:
+            self._idle.remove(link)
+        self._dispatch()
+
+    def _on_start(self, link: Link, error: Exception | None) -> None:
+        if error is None:
+            self._idle.insert(0, link)
+            self.launches += 1
+            self._attempts_left = _LAUNCH_ATTEMPTS
+            self._started.set()
+            return
+        link.close()
+        self._attempts_left -= 1
+        self._next_launch = time.monotonic() + _RETRY_SECONDS
+        if self._attempts_left <= 0 and not (self._idle or self._busy):
+            self._fail(error)
+
+    def _settle(self, job: _Job, reply: Reply) -> None:
+        if job.outcome.cancelled():
+            return
+        if job.is_displaced and isinstance(reply.error, Stopped | WorkerLost):
+            job.is_displaced, job.is_slow = False, True
+        elif isinstance(reply.error, WorkerLost) and not job.was_lost:
+            job.was_lost = True
+        else:
+            job.outcome.set_result(reply)
+            return
+        self._queue(job)[job] = None
+
+    def _fail(self, error: Exception) -> None:
+        self.failure = error
+        self._started.set()
+        for job in (*self._quick, *self._slow, *self._busy.values()):
+            if not job.outcome.done():
+                job.outcome.set_result(Reply(None, WorkerLost()))
