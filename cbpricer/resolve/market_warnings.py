@@ -62,7 +62,7 @@ def _threshold_error(bond: Bond, market: Market) -> float:
     """Roughly, in points: what the shares that protection adds lose to the threshold.
 
     The solver charges the threshold on today's ratio alone. The factor of a tenth is the size that
-    `python -m benchmarks.clause_errors` finds.
+    `python -m tests.reference.studies.clause_errors` finds.
     """
     protection = bond.dividend_protection
     if protection is None or protection.style != "ratio" or protection.threshold == 0:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 import solver
-from benchmarks.random_bonds import random_bonds
 from solver import Call, Conversion, PricingError, Put, price
+from tests.reference.random_bonds import random_bonds
 from tests.solver.bonds import BENCHMARK, MARKET
 
 DRAWN = list(random_bonds(60, seed=7))

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.random_bonds import random_bonds
 from solver import AFV, Bond, Call, Market, Numerics, PricingError, price, regular_coupons
+from tests.reference.random_bonds import random_bonds
 from tests.solver.bonds import (
     BENCHMARK,
     MARKET,

@@ -1,11 +1,11 @@
-"""Clauses in combination, against the plain grid of benchmarks/clause_grid.py."""
+"""Clauses in combination, against the plain grid of tests/reference/clause_grid.py."""
 
 import json
 
 import pytest
 
-from benchmarks.clause_errors import CASES, with_model
-from benchmarks.clause_grid import grid_price
+from tests.reference.clause_grid import grid_price
+from tests.reference.studies.clause_errors import CASES, with_model
 from tests.support.requests import ROOT, dirty, resolved
 
 REFERENCE = {row["name"]: row for row in json.loads((ROOT / "tests/data/prices.json").read_text())}

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.random_bonds import random_bonds
 from solver import Call, Numerics, PricingError, greeks, price, surface
+from tests.reference.random_bonds import random_bonds
 from tests.solver.bonds import BENCHMARK, MARKET
 
 DRAWN = list(random_bonds(80, seed=1))

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.random_bonds import Drawn, random_bonds
 from cbpricer.measures import pricing
 from solver import Numerics, Price, PricingError, price
 from solver.measures.price import price_from
@@ -16,6 +15,7 @@ from solver.problem.case import case_of
 from solver.scheme.discretisation import discretise
 from solver.scheme.error_control import has_deep_cash_call
 from solver.scheme.solve import solve
+from tests.reference.random_bonds import Drawn, random_bonds
 
 TOLERANCES = (0.001, 0.0001)
 _REFERENCE = Path(__file__).parents[1] / "tests/data/prices.json"

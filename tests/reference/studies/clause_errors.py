@@ -1,4 +1,4 @@
-"""Prints the errors that docs/term-sheets.md states: `python -m benchmarks.clause_errors`."""
+"""The errors that docs/term-sheets.md states."""
 
 import datetime
 import json
@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.clause_grid import grid_price, linear_accrued
 from cbpricer.measures import pricing
 from cbpricer.resolve.request import resolve
 from cbpricer.schemas import PriceRequest
+from tests.reference.clause_grid import grid_price, linear_accrued
 
 Request = dict[str, Any]
 
-_EXAMPLES = Path(__file__).parents[1] / "examples"
+_EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 def changed(request: Request, bond: Request | None = None, **market: Any) -> Request:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.random_bonds import Drawn, random_bonds
 from benchmarks.speed import EXAMPLES
 from cbpricer.resolve.request import resolve
 from cbpricer.schemas import PriceRequest
 from solver import Coupon, Curve, Numerics, PricingError
 from solver.problem.case import case_of
 from solver.scheme.error_control import converged
+from tests.reference.random_bonds import Drawn, random_bonds
 
 LIMIT = 0.0005
 _HALVINGS = 22
