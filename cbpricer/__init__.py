@@ -6,24 +6,43 @@ Only the names in `__all__` are public.
 from cbpricer.api import greeks, implied, price, surface
 from cbpricer.problems import Problem
 from cbpricer.schemas import GreeksResponse, ImpliedResponse, PriceResponse, SurfaceResponse
-from cbpricer.schemas.bond import Bond, Call, Conversion, Coupon, Put
-from cbpricer.schemas.market import CreditModel, ImpliedMarket, Market, Numerics
+from cbpricer.schemas.bond import Bond, DividendProtection, MakeWhole, Mandatory
+from cbpricer.schemas.coupon import Coupon, Floating
+from cbpricer.schemas.market import (
+    FX,
+    CreditModel,
+    DaysCounted,
+    Dividend,
+    ImpliedMarket,
+    Market,
+    Numerics,
+)
 from cbpricer.schemas.requests import Target
+from cbpricer.schemas.rights import Call, Contingent, Conversion, Put, Reset
 
 __all__ = [
+    "FX",
     "Bond",
     "Call",
+    "Contingent",
     "Conversion",
     "Coupon",
     "CreditModel",
+    "DaysCounted",
+    "Dividend",
+    "DividendProtection",
+    "Floating",
     "GreeksResponse",
     "ImpliedMarket",
     "ImpliedResponse",
+    "MakeWhole",
+    "Mandatory",
     "Market",
     "Numerics",
     "PriceResponse",
     "Problem",
     "Put",
+    "Reset",
     "SurfaceResponse",
     "Target",
     "greeks",

@@ -78,7 +78,6 @@ def _measure(
     numerics: object,
     **others: object,
 ) -> Result:
-    model = {"name": model} if isinstance(model, str) else model
     members = {"bond": bond, "market": market, "model": model, "numerics": numerics} | others
     document = {key: plain(member) for key, member in members.items() if member is not None}
     return result_class.model_validate(MEASURES[name].run(document))

@@ -10,7 +10,8 @@ from cbpricer.problems import invalid
 from cbpricer.resolve.request import Resolved
 from cbpricer.schemas.requests import PricingRequest
 from solver.errors import PricingError
-from solver.results import Notice, NumericsUsed
+from solver.results import Fitted, Notice, NumericsUsed
+from solver.terms import AFV
 
 Report = dict[str, Any]
 Result = TypeVar("Result")
@@ -44,6 +45,18 @@ def numerics_report(used: NumericsUsed) -> Report:
     if used.error_estimate is not None:
         report["error_estimate"] = used.error_estimate
     return report
+
+
+def calibration_report(fit: list[Fitted]) -> Report:
+    points = [
+        {"time": at.time, "volatility": at.volatility, "hazard_rate": at.hazard_rate} for at in fit
+    ]
+    return {"calibration": points}
+
+
+def floor_follows_spot(resolved: Resolved) -> bool:
+    model = resolved.inputs.model
+    return isinstance(model, AFV) and model.hazard_elasticity > 0
 
 
 def warnings_report(resolved: Resolved, from_solver: list[Notice]) -> list[Report]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import solver
-from cbpricer.measures.common import Report, solve, with_id
+from cbpricer.measures.common import Report, floor_follows_spot, solve, with_id
 from cbpricer.measures.price import price_report
 from cbpricer.resolve.clock import INSTANT, Clock, as_sent
 from cbpricer.resolve.request import Resolved, resolve
@@ -19,7 +19,8 @@ def run(document: object) -> Report:
 
 def _report(result: solver.Greeks, request: GreeksRequest, resolved: Resolved) -> Report:
     rate, clock = request.market.rate, resolved.contract.clock
-    return price_report(result.base, resolved) | {
+    has_floors = floor_follows_spot(resolved)
+    report = price_report(result.base, resolved) | {
         "parity_delta": result.parity_delta,
         "parity_gamma": result.parity_gamma,
         "vega": result.vega,
@@ -30,9 +31,11 @@ def _report(result: solver.Greeks, request: GreeksRequest, resolved: Resolved) -
         "rho_buckets": _buckets(result, rate, clock) if isinstance(rate, list) else [],
         "ladder": [
             {"spot": rung.spot, "price": rung.price, "delta": rung.delta, "gamma": rung.gamma}
+            | ({"bond_floor": rung.bond_floor} if has_floors else {})
             for rung in result.ladder
         ],
     }
+    return report if result.fx_delta is None else report | {"fx_delta": result.fx_delta}
 
 
 def _buckets(result: solver.Greeks, pillars: Sequence[RatePillar], clock: Clock) -> list[Report]:

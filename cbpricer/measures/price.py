@@ -1,7 +1,14 @@
 """The price, with delta, gamma and what it is made of."""
 
 import solver
-from cbpricer.measures.common import Report, numerics_report, solve, warnings_report, with_id
+from cbpricer.measures.common import (
+    Report,
+    calibration_report,
+    numerics_report,
+    solve,
+    warnings_report,
+    with_id,
+)
 from cbpricer.resolve.request import Resolved, resolve
 from cbpricer.schemas import PriceRequest
 
@@ -12,7 +19,7 @@ def run(document: object) -> Report:
 
 
 def price_report(result: solver.Price, resolved: Resolved) -> Report:
-    return {
+    report = {
         "price": result.price,
         "dirty_price": result.dirty_price,
         "accrued": result.accrued,
@@ -26,3 +33,4 @@ def price_report(result: solver.Price, resolved: Resolved) -> Report:
         "numerics": numerics_report(result.numerics),
         "warnings": warnings_report(resolved, result.warnings),
     }
+    return report | calibration_report(result.calibration) if result.calibration else report

@@ -4,13 +4,26 @@ from collections.abc import Iterator
 from datetime import date
 
 import solver
-from cbpricer.measures.common import Report, numerics_report, solve, warnings_report, with_id
+from cbpricer.measures.common import (
+    Report,
+    calibration_report,
+    floor_follows_spot,
+    numerics_report,
+    solve,
+    warnings_report,
+    with_id,
+)
+from cbpricer.measures.triggers import triggers_report
 from cbpricer.problems import invalid
 from cbpricer.resolve.bond import ResolvedBond
 from cbpricer.resolve.clock import INSTANT, Clock
 from cbpricer.resolve.request import Resolved, resolve
 from cbpricer.schemas import SurfaceRequest
-from solver.terms import Bond, Call, Curve
+from cbpricer.schemas.times import Tenor
+from solver.terms import Coupon
+
+# So much of a perpetual is shown by default.
+_PERPETUAL_YEARS = 20
 
 
 def run(document: object) -> Report:
@@ -19,11 +32,13 @@ def run(document: object) -> Report:
         _time_in_life(time, f"times[{index}]", resolved.contract)
         for index, time in enumerate(request.times or ())
     ]
+    if resolved.contract.perpetual and not times:
+        times = [float(year) for year in range(_PERPETUAL_YEARS + 1)]
     result = solve(solver.surface, resolved, spots=request.spots or None, times=times or None)
     return with_id(request, _report(result, resolved))
 
 
-def _time_in_life(time: date | float, field: str, contract: ResolvedBond) -> float:
+def _time_in_life(time: date | float | Tenor, field: str, contract: ResolvedBond) -> float:
     years, repaid = contract.clock.years(time, field), contract.bond.maturity
     if not 0 <= years <= max(repaid, contract.due):
         raise invalid(field, "must lie between valuation and maturity")
@@ -32,7 +47,7 @@ def _time_in_life(time: date | float, field: str, contract: ResolvedBond) -> flo
 
 def _report(result: solver.Surface, resolved: Resolved) -> Report:
     contract, clock = resolved.contract, resolved.contract.clock
-    return {
+    report = {
         "spots": result.spots,
         "times": result.times,
         "dates": clock.today and [clock.iso_date(time) for time in result.times],
@@ -44,34 +59,25 @@ def _report(result: solver.Surface, resolved: Resolved) -> Report:
             _when(at.time, clock) | {"call": at.call, "put": at.put, "conversion": at.conversion}
             for at in result.boundaries
         ],
-        "cash_flows": list(_cash_flows(contract.bond, clock)),
-        "triggers": [_trigger(call, contract) for call in contract.bond.calls if call.trigger],
+        "cash_flows": list(_cash_flows(result.coupons, contract)),
+        "triggers": list(triggers_report(contract)),
         "numerics": numerics_report(result.numerics),
         "warnings": warnings_report(resolved, result.warnings),
     }
+    if floor_follows_spot(resolved):
+        report["bond_floors"] = result.bond_floors
+    return report | calibration_report(result.calibration) if result.calibration else report
 
 
 def _when(time: float, clock: Clock) -> Report:
     return {"time": time, "date": clock.iso_date(time)}
 
 
-def _cash_flows(bond: Bond, clock: Clock) -> Iterator[Report]:
-    for coupon in bond.coupons:
-        if coupon.time > bond.settlement + INSTANT:
-            yield _when(coupon.time, clock) | {"kind": "coupon", "amount": coupon.amount}
-    if bond.mandatory is None:
-        yield _when(bond.maturity, clock) | {"kind": "redemption", "amount": bond.redemption}
-
-
-def _trigger(call: Call, contract: ResolvedBond) -> Report:
+def _cash_flows(coupons: tuple[Coupon, ...], contract: ResolvedBond) -> Iterator[Report]:
     bond, clock = contract.bond, contract.clock
-    level = (call.trigger or 0.0) * bond.face_value / bond.conversion_ratio
-    prices = call.price.values if isinstance(call.price, Curve) else (call.price,)
-    scales = [price / 100 for price in prices] if call.trigger_follows_price else [1.0]
-    return {
-        "start": clock.iso_date(call.start) if contract.dated else call.start,
-        "end": clock.iso_date(call.end) if contract.dated else call.end,
-        "share_price": level * scales[0],
-        "share_price_at_end": level * scales[-1],
-        "days": call.trigger_days and list(call.trigger_days),
-    }
+    until = _PERPETUAL_YEARS if contract.perpetual else bond.maturity
+    for coupon in coupons:
+        if bond.settlement + INSTANT < coupon.time <= until and coupon.amount:
+            yield _when(coupon.time, clock) | {"kind": "coupon", "amount": coupon.amount}
+    if bond.mandatory is None and not contract.perpetual:
+        yield _when(bond.maturity, clock) | {"kind": "redemption", "amount": bond.redemption}

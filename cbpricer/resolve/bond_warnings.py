@@ -6,36 +6,33 @@ from datetime import date
 from cbpricer.resolve.calendars import LAST_YEAR_OF_HOLIDAYS
 from cbpricer.resolve.clock import INSTANT
 from cbpricer.resolve.conventions import Conventions
-from cbpricer.resolve.market_warnings import unusual_rate
+from cbpricer.resolve.unusual_rates import HIGHEST_USUAL_COUPON, unusual_rate
 from cbpricer.schemas import bond as schema
-from solver.clauses.soft_call import earliest_call
 from solver.results import Notice
 from solver.terms import Bond, Call, Put
 
-# Coupons of 0.25% and 0.5% are common, and of 25% and 50% are not.
-_UNUSUAL_COUPON = 0.2
-_HIGHEST_USUAL_TRIGGER = 3
+_LOWEST_USUAL_TRIGGER, _HIGHEST_USUAL_TRIGGER = 0.4, 3
 # Preferred shares have a face of 25 or 50, and their documents give prices in currency.
 _SMALL_FACE = 50
-_QUARTER, _MONTH = 1 / 4, 1 / 12
 
 
 def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
+    fixed_fx = conventions.terms.fixed_fx or 1.0
     yield from _holidays(conventions)
     yield from _settlement(bond, conventions)
     yield from _make_whole(bond, conventions)
-    yield from _counted_call_ending(bond)
     yield from _unused_fields(conventions.terms)
     yield from _unusual_rates(conventions)
-    yield from _unusual_prices(bond)
-    yield from _unusual_triggers(bond)
+    yield from _unusual_prices(bond, conventions.terms.redemption)
+    yield from _unusual_triggers(bond, fixed_fx)
+    yield from _unusual_floors(bond, fixed_fx)
     yield from _mandatory_ratio(bond)
 
 
 def _holidays(conventions: Conventions) -> Iterator[Notice]:
     calendar, maturity = conventions.terms.calendar, conventions.terms.maturity
     last_year = LAST_YEAR_OF_HOLIDAYS.get(calendar or "")
-    if last_year and isinstance(maturity, date) and maturity.year > last_year:
+    if last_year and (not isinstance(maturity, date) or maturity.year > last_year):
         yield Notice(
             "calendar_holidays_end",
             f"The {calendar} calendar lists its movable holidays only to the end of {last_year}; "
@@ -65,36 +62,19 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
         yield Notice(
             "unused_field",
             "bond.make_whole adds shares only on a call, and no call remains. "
-            "Takeovers are not modelled.",
+            "It counts only in a takeover scenario.",
         )
         return
-    if any(call.trigger_days for call in bond.calls):
-        yield Notice(
-            "make_whole_day_count",
-            "A call that counts days at a trigger and also adds make-whole shares is priced only "
-            "to within about 0.5 points: the issuer may let a met count wait for a cheaper day.",
-        )
     first, last = bond.make_whole.times[0], bond.make_whole.times[-1]
-    opens = min(call.start for call in bond.calls)
-    closes = min(max(call.end for call in bond.calls), conventions.maturity)
+    # The table is read on the day of notice.
+    opens = max(min(call.start - call.notice for call in bond.calls), conventions.issue or 0.0, 0.0)
+    closes = min(max(call.end - call.notice for call in bond.calls), conventions.maturity)
     if opens < first - INSTANT or closes > last + INSTANT:
         yield Notice(
             "make_whole_short",
             f"The make-whole table runs from {conventions.label(first)} to "
             f"{conventions.label(last)}, but the bond can be called outside those dates; the "
             "nearest row is used there. If no shares are due then, add a row of zeros.",
-        )
-
-
-def _counted_call_ending(bond: Bond) -> Iterator[Notice]:
-    last = max(bond.calls, key=lambda call: call.end, default=None)
-    if last is None or last.trigger_days is None:
-        return
-    if earliest_call(last.trigger_days[0]) <= last.end < min(_QUARTER, bond.maturity - _MONTH):
-        yield Notice(
-            "counted_call_ending",
-            "The last call counts days at a trigger and ends within three months, while the bond "
-            "lives on. Near the trigger the price is then good only to about 0.25 points.",
         )
 
 
@@ -113,6 +93,11 @@ def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
             "bond.business_day_convention moves nothing without a bond.calendar. "
             "WeekendsOnly is the calendar with no holidays.",
         )
+    protection = terms.dividend_protection
+    if protection and protection.year_start is not None and not protection.threshold:
+        yield Notice(
+            "unused_field", "bond.dividend_protection.year_start has no effect without a threshold."
+        )
     if any(call.trigger is None and call.trigger_base == "call_price" for call in calls):
         yield Notice(
             "unused_field",
@@ -121,20 +106,25 @@ def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
 
 
 def _unusual_rates(conventions: Conventions) -> Iterator[Notice]:
-    rate = conventions.coupon.rate
-    for field, highest in (
-        ("bond.coupon.rate", max(rate) if isinstance(rate, list) else rate),
-        ("bond.accretion_yield", conventions.terms.accretion_yield or 0.0),
-    ):
-        if highest >= _UNUSUAL_COUPON:
-            yield unusual_rate(field, highest)
+    coupon = conventions.coupon
+    rates = {
+        "coupon.rate": max(coupon.rate) if isinstance(coupon.rate, list) else coupon.rate,
+        "accretion_yield": conventions.terms.accretion_yield,
+    }
+    if coupon.floating:
+        rates |= {
+            f"coupon.floating.{name}": rate for name, rate in coupon.floating if name != "cap"
+        }
+    for name, rate in rates.items():
+        if rate and abs(rate) > HIGHEST_USUAL_COUPON:
+            yield from unusual_rate(f"bond.{name}", rate)
 
 
-def _unusual_prices(bond: Bond) -> Iterator[Notice]:
+def _unusual_prices(bond: Bond, redemption: float) -> Iterator[Notice]:
     rights: list[Call | Put] = [*bond.calls, *bond.puts]
     prices = [right.price for right in rights if isinstance(right.price, float)]
-    face, lowest = bond.face_value, min([bond.redemption, *prices])
-    if max(prices, default=0) > 2 * max(bond.redemption, 100):
+    face, lowest = bond.face_value, min([redemption, *prices])
+    if max(prices, default=0) > 2 * max(redemption, 100):
         doubt = f"A call or put price of {max(prices):g} is over twice the redemption."
     elif face <= _SMALL_FACE and face <= lowest <= 1.2 * face:
         doubt = f"A call, put or redemption price of {lowest:g} is close to the face value."
@@ -145,21 +135,45 @@ def _unusual_prices(bond: Bond) -> Iterator[Notice]:
     )
 
 
-def _unusual_triggers(bond: Bond) -> Iterator[Notice]:
-    triggers = [call.trigger for call in bond.calls if call.trigger]
-    if min(triggers, default=1) < 1:
+def _unusual_triggers(bond: Bond, fixed_fx: float) -> Iterator[Notice]:
+    above = {call.trigger: "bond.calls" for call in bond.calls if call.trigger}
+    if contingent := bond.conversion.contingent:
+        above[contingent.trigger] = "bond.conversion.contingent"
+    if above and (lowest := min(above)) < 1:
         yield Notice(
             "unusual_trigger",
-            "A trigger below 1 allows the call under the conversion price. "
+            f"The trigger of {lowest:g} in {above[lowest]} is met under the conversion price. "
             "A premium of 30% is a trigger of 1.3.",
         )
-    elif max(triggers, default=1) > _HIGHEST_USUAL_TRIGGER:
-        level = max(triggers) * bond.face_value / bond.conversion_ratio
+    elif above and (highest := max(above)) > _HIGHEST_USUAL_TRIGGER:
+        level = highest * fixed_fx * bond.face_value / bond.conversion_ratio
         yield Notice(
             "unusual_trigger",
-            f"A trigger of {max(triggers):g} allows the call only from a share price of "
+            f"The trigger of {highest:g} in {above[highest]} is met only from a share price of "
             f"{level:.6g}. A trigger is a multiple of the conversion price, not a share price.",
         )
+    for field, clauses in (("bond.puts", bond.puts), ("bond.resets", bond.resets)):
+        triggers = [clause.trigger for clause in clauses if clause.trigger]
+        if odd := [level for level in triggers if not _LOWEST_USUAL_TRIGGER <= level <= 1]:
+            yield Notice(
+                "unusual_trigger",
+                f"The right in {field} opens below {odd[0]:g} times the conversion price. "
+                "One that opens after a fall of 30% has a trigger of 0.7.",
+            )
+
+
+def _unusual_floors(bond: Bond, fixed_fx: float) -> Iterator[Notice]:
+    price = fixed_fx * bond.face_value / bond.conversion_ratio
+    for reset in bond.resets:
+        # A Chinese floor can be the share's par value, 1.
+        if 0 < (floor := reset.floor_price * fixed_fx) < min(0.99, 0.2 * price):
+            yield Notice(
+                "unusual_floor",
+                f"A floor_price in bond.resets is {floor:g}, against a conversion price of "
+                f"{price:.6g}. It is a price per share: {100 * floor:g}% of that is "
+                f"{floor * price:.6g}.",
+            )
+            return
 
 
 def _mandatory_ratio(bond: Bond) -> Iterator[Notice]:

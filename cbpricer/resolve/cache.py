@@ -8,7 +8,8 @@ from typing import Any, Generic, TypeVar
 from cachetools import LRUCache
 
 from cbpricer.resolve.bond import ResolvedBond
-from solver.terms import Curve, Dividend
+from cbpricer.resolve.curves import Dividends
+from solver.terms import Curve
 
 Value = TypeVar("Value")
 
@@ -69,5 +70,5 @@ def bytes_of_bond(resolved: ResolvedBond) -> int:
     return _BYTES_A_BOND + events * _BYTES_AN_EVENT + table * _BYTES_A_TABLE_ENTRY
 
 
-def bytes_of_dividends(dividends: tuple[Dividend, ...]) -> int:
-    return len(dividends) * _BYTES_A_DIVIDEND
+def bytes_of_dividends(dividends: Dividends) -> int:
+    return (len(dividends.past) + len(dividends.ahead)) * _BYTES_A_DIVIDEND

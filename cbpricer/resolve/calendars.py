@@ -4,16 +4,19 @@ They are only ever read, so threads can share them.
 """
 
 import functools
+from datetime import date
 
 import QuantLib as ql
 
+from cbpricer.resolve.holiday_corrections import corrected
+
+# ACT/ACT needs the coupon cycle, and is counted where that is known.
 DAY_COUNTS = {
     "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
     "30/360 US": ql.Thirty360(ql.Thirty360.USA),
     "30E/360": ql.Thirty360(ql.Thirty360.European),
     "ACT/360": ql.Actual360(),
     "ACT/365F": ql.Actual365Fixed(),
-    "ACT/ACT": ql.ActualActual(ql.ActualActual.ISMA),
 }
 
 BUSINESS_DAY_CONVENTIONS = {
@@ -23,8 +26,6 @@ BUSINESS_DAY_CONVENTIONS = {
     "preceding": ql.Preceding,
     "modified_preceding": ql.ModifiedPreceding,
 }
-
-EVERY_DAY = ql.NullCalendar()
 
 CALENDARS = {
     "TARGET": ql.TARGET(),
@@ -71,29 +72,37 @@ LAST_YEAR_OF_HOLIDAYS = {
     "Taiwan": 2026,
 }
 
+_SERIAL_ZERO = date(1899, 12, 30).toordinal()
+# QuantLib's dates end a little later. Only a perpetual's horizon lies beyond.
+LAST_DAY = date(2198, 12, 31).toordinal()
+
 # A call into QuantLib costs microseconds, and the bonds of a book share their days, so the answers
-# are remembered. Days are QuantLib's serial numbers.
-_REMEMBERED = 8192
-
-date_of = functools.lru_cache(_REMEMBERED)(ql.Date)
+# are remembered. Days are ordinals.
+_REMEMBERED = 16_384
 
 
 @functools.lru_cache(_REMEMBERED)
-def year_fraction(day_count: str, *days: int) -> float:
-    """From the first day to the second; for ACT/ACT, within the period of the other two."""
-    return float(DAY_COUNTS[day_count].yearFraction(*map(date_of, days)))
+def _date(day: int) -> ql.Date:
+    return ql.Date(day - _SERIAL_ZERO)
 
 
 @functools.lru_cache(_REMEMBERED)
-def adjusted(calendar: str | None, convention: str, day: int) -> int:
-    moved = _calendar(calendar).adjust(date_of(day), BUSINESS_DAY_CONVENTIONS[convention])
-    return int(moved.serialNumber())
+def year_fraction(day_count: str, first: int, last: int) -> float:
+    return float(DAY_COUNTS[day_count].yearFraction(_date(first), _date(last)))
 
 
 @functools.lru_cache(_REMEMBERED)
-def advanced(calendar: str | None, day: int, business_days: int) -> int:
-    return int(_calendar(calendar).advance(date_of(day), business_days, ql.Days).serialNumber())
+def adjusted(name: str | None, convention: str, day: int) -> int:
+    moved = calendar(name).adjust(_date(day), BUSINESS_DAY_CONVENTIONS[convention])
+    return int(moved.serialNumber()) + _SERIAL_ZERO
 
 
-def _calendar(name: str | None) -> ql.Calendar:
-    return CALENDARS[name] if name else EVERY_DAY
+@functools.lru_cache(_REMEMBERED)
+def advanced(name: str | None, day: int, business_days: int) -> int:
+    moved = calendar(name).advance(_date(day), business_days, ql.Days)
+    return int(moved.serialNumber()) + _SERIAL_ZERO
+
+
+@functools.cache
+def calendar(name: str | None) -> ql.Calendar:
+    return corrected(name, CALENDARS[name]) if name else ql.NullCalendar()

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from cbpricer.problems import invalid
+from cbpricer.resolve.months import months_on
+from cbpricer.schemas.times import Tenor
 
 DAYS_A_YEAR = 365
 DAY = 1 / DAYS_A_YEAR
@@ -15,12 +17,17 @@ INSTANT = 1e-9
 class Clock:
     today: date | None
 
-    def years(self, time: date | float, field: str) -> float:
-        if not isinstance(time, date):
+    def years(self, time: date | float | Tenor, field: str) -> float:
+        if isinstance(time, date):
+            if self.today is None:
+                raise invalid("market.valuation_date", f"is required, because {field} is a date")
+            return (time - self.today).days / DAYS_A_YEAR
+        if not isinstance(time, Tenor):
             return time
-        if self.today is None:
-            raise invalid("market.valuation_date", f"is required, because {field} is a date")
-        return (time - self.today).days / DAYS_A_YEAR
+        if self.today is None or not time.months.is_integer():
+            return time.years
+        days = months_on(self.today, int(time.months)) - self.today.toordinal() + time.days
+        return days / DAYS_A_YEAR
 
     def iso_date(self, years: float) -> str | None:
         """The nearest day, if there is a valuation date to count from."""
@@ -29,5 +36,5 @@ class Clock:
         return date.fromordinal(self.today.toordinal() + round(years * DAYS_A_YEAR)).isoformat()
 
 
-def as_sent(time: date | float) -> str | float:
-    return time.isoformat() if isinstance(time, date) else time
+def as_sent(time: date | float | Tenor) -> str | float:
+    return time if isinstance(time, float) else str(time)

@@ -1,88 +1,116 @@
-"""A validated market, model and numerics into the solver's."""
+"""A validated market into the solver's, checked against the bond that it is to price."""
 
-import dataclasses
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from cbpricer.problems import invalid
-from cbpricer.resolve.clock import Clock
-from cbpricer.resolve.curves import resolve_curve
+from cbpricer.resolve.bond import ResolvedBond
+from cbpricer.resolve.currency import resolve_fx
+from cbpricer.resolve.curves import HAZARD, VARIANCE, Curves, Dividends
+from cbpricer.resolve.history import resolve_closes, resolve_days_counted
 from cbpricer.schemas import market as schema
-from solver.terms import AFV, TF, Dividend, Market, Model, Numerics
-
-_DEFAULT_MODEL = TF()
-_DEFAULT_NUMERICS = Numerics()
+from solver.results import Notice
+from solver.terms import Bond, Curve, Dividend, Market
 
 # Stand-ins for a field that is about to be solved for.
-_UNKNOWN_VOLATILITY, _UNKNOWN_CREDIT = 0.3, 0.02
+_UNKNOWN_VOLATILITY, _UNKNOWN_CREDIT, _UNKNOWN_INTENSITY = 0.3, 0.02, 0.5
+_LOWEST_PARITY, _HIGHEST_PARITY = 2, 500
 
 
-def resolve_model(model: schema.CreditModel | None) -> Model:
-    if model is None:
-        return _DEFAULT_MODEL
-    given = {"stock_drop": model.stock_drop, "recovery": model.recovery}
-    parameters = {name: value for name, value in given.items() if value is not None}
-    if model.name == "afv":
-        return AFV(**parameters)
-    if parameters:
-        message = 'belongs to the AFV model; set `name` to "afv", or remove it'
-        raise invalid(f"model.{next(iter(parameters))}", message)
-    return _DEFAULT_MODEL
+class Levels(NamedTuple):
+    """The fields of the solver's market that come after the spot, and need no bond."""
+
+    volatility: float | Curve
+    rate: float | Curve
+    credit: float | Curve
+    dividend_yield: float | Curve
+    borrow_cost: float | Curve
 
 
-def credit_field(model: Model) -> str:
-    return "hazard_rate" if isinstance(model, AFV) else "credit_spread"
-
-
-def resolve_numerics(numerics: schema.Numerics | None) -> Numerics:
-    if numerics is None:
-        return _DEFAULT_NUMERICS
-    domain = None
-    if numerics.domain is not None:
-        low, high = domain = numerics.domain[0], numerics.domain[1]
-        if numerics.mesh != "uniform":
-            message = 'applies only with `mesh` "uniform"; the fitted mesh chooses its own'
-            raise invalid("numerics.domain", message)
-        if not low < 0 < high:
-            message = "is in ln(S / spot), so it must run from below 0 to above 0, as [-6, 2] does"
-            raise invalid("numerics.domain", message)
-    if numerics.rannacher_steps and numerics.theta is None:
-        message = "applies only to the θ-scheme; give `theta` too, or remove it"
-        raise invalid("numerics.rannacher_steps", message)
-    return dataclasses.replace(Numerics(**dict(numerics)), domain=domain)
+def resolve_levels(
+    market: schema.ImpliedMarket, curves: Curves, credit_name: str, unknown: str | None, afv: bool
+) -> Levels:
+    """`unknown` names a field that is being solved for, and so may be absent."""
+    credit = getattr(market, credit_name)
+    if market.volatility is None and unknown != "volatility":
+        raise invalid("market.volatility", "is required")
+    if credit is None and unknown != credit_name:
+        message = f"is required{', or else `credit_spread`' if afv else ''}"
+        raise invalid(f"market.{credit_name}", f"{message}; send 0 for an issuer free of risk")
+    credit = _UNKNOWN_CREDIT if credit is None else credit
+    return Levels(
+        curves.resolve(market.volatility or _UNKNOWN_VOLATILITY, "volatility", VARIANCE),
+        curves.resolve(market.rate, "rate"),
+        curves.resolve(credit, credit_name, HAZARD if afv else None),
+        curves.resolve(market.dividend_yield, "dividend_yield"),
+        curves.resolve(market.borrow_cost, "borrow_cost"),
+    )
 
 
 def resolve_market(
     market: schema.ImpliedMarket,
-    model: Model,
-    clock: Clock,
-    dividends: tuple[Dividend, ...],
+    levels: Levels,
+    dividends: Dividends,
+    contract: ResolvedBond,
     unknown: str | None,
+    warnings: list[Notice],
 ) -> Market:
-    """`unknown` names a field that is being solved for, and so may be absent."""
-    credit_name = credit_field(model)
-    credit = _credit(market, model)
-    if market.volatility is None and unknown != "volatility":
-        raise invalid("market.volatility", "is required")
-    if credit is None and unknown != credit_name:
-        raise invalid(f"market.{credit_name}", "is required; send 0 for an issuer free of risk")
+    bond = contract.bond
+    fx = resolve_fx(market.fx, contract, Curves(contract.clock, warnings), warnings)
+    parity = bond.parity_per_share * market.spot / (fx.spot if fx else 1.0)
+    if not _LOWEST_PARITY <= parity <= _HIGHEST_PARITY:
+        message = (
+            f"Parity is {parity:.4g} percent of face. Check that the conversion ratio is for a "
+            f"bond of face {bond.face_value:.10g}, and that the spot is in the same currency unit."
+        )
+        warnings.append(Notice("unusual_parity", message))
     return Market(
         market.spot,
-        resolve_curve(market.volatility or _UNKNOWN_VOLATILITY, "volatility", clock),
-        resolve_curve(market.rate, "rate", clock),
-        resolve_curve(_UNKNOWN_CREDIT if credit is None else credit, credit_name, clock),
-        resolve_curve(market.dividend_yield, "dividend_yield", clock),
-        resolve_curve(market.borrow_cost, "borrow_cost", clock),
-        dividends,
+        *levels,
+        _dividends(dividends, levels, bond, warnings),
+        resolve_closes(market, bond, warnings),
+        resolve_days_counted(market.days_counted, bond, parity, warnings),
+        _reset_intensity(market.reset_intensity, bond, unknown, warnings),
+        fx,
     )
 
 
-def _credit(market: schema.ImpliedMarket, model: Model) -> float | Sequence[schema.Pillar] | None:
-    if isinstance(model, AFV):
-        if market.credit_spread is not None:
-            message = "the AFV model takes `hazard_rate`, about spread / (1 − recovery), instead"
-            raise invalid("market.credit_spread", message)
-        return market.hazard_rate
-    if market.hazard_rate is not None:
-        message = 'the TF model takes `credit_spread` instead; or send "model": {"name": "afv"}'
-        raise invalid("market.hazard_rate", message)
-    return market.credit_spread
+def _dividends(
+    dividends: Dividends, levels: Levels, bond: Bond, warnings: list[Notice]
+) -> tuple[Dividend, ...]:
+    ahead, protection = dividends.ahead, bond.dividend_protection
+    has_cash = ahead and ahead[0].time <= bond.maturity
+    if has_cash and levels.dividend_yield:
+        message = (
+            "The dividend yield and the cash dividends both lower the share price. "
+            "If they describe the same dividends, send only one of them."
+        )
+        warnings.append(Notice("yield_and_cash_dividends", message))
+    if protection is None or not protection.year_starts:
+        return ahead
+    if levels.dividend_yield and not has_cash:
+        message = (
+            "bond.dividend_protection.year_start orders cash dividends, and there are none; a "
+            "yield uses the threshold evenly through the year."
+        )
+        warnings.append(Notice("unused_field", message))
+    return (*(paid for paid in dividends.past if paid.time >= protection.year_starts[0]), *ahead)
+
+
+def _reset_intensity(
+    sent: float | None, bond: Bond, unknown: str | None, warnings: list[Notice]
+) -> float | None:
+    if not (bond.resets and any(reset.trigger for reset in bond.resets)):
+        if unknown == "reset_intensity":
+            message = "the bond has no revision left: one of `bond.resets` with a `trigger`"
+            raise invalid("target.solve_for", message)
+        if sent is not None:
+            message = "market.reset_intensity has no effect: no reset that remains has a trigger."
+            warnings.append(Notice("unused_field", message))
+        return None
+    if sent is None and unknown != "reset_intensity":
+        message = (
+            "is required, because the bond has a revision: send how often a year the issuer "
+            "revises while the share is below the trigger, or imply it from a price"
+        )
+        raise invalid("market.reset_intensity", message)
+    return _UNKNOWN_INTENSITY if sent is None else sent

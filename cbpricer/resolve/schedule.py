@@ -2,26 +2,32 @@
 
 import bisect
 import itertools
+import math
 from typing import NamedTuple
 
 from cbpricer.problems import invalid
-from cbpricer.resolve.clock import INSTANT
+from cbpricer.resolve.clock import DAYS_A_YEAR, INSTANT
 from cbpricer.resolve.conventions import Conventions
+from cbpricer.resolve.coupon_rates import period_rates
 from solver.results import Notice
-from solver.terms import Coupon
+from solver.terms import Coupon, Floating
 
 # A coupon that fell due up to this long ago may have been moved to a day still to come.
 _LONGEST_ROLL = 0.05
 
 
 class Period(NamedTuple):
-    """Interest runs from `start` to `end`, `length` years by the day count; `rate` is in points."""
+    """Interest runs from `start` to `end`, `length` years by the day count; `rate` is in points.
+
+    If the period `floats`, its rate is still to be fixed, and `rate` is the margin.
+    """
 
     start: float
     end: float
     payment: float
     length: float
     rate: float
+    floats: bool
 
     @property
     def amount(self) -> float:
@@ -29,24 +35,23 @@ class Period(NamedTuple):
 
 
 class Schedule:
-    """The periods that can still matter at valuation."""
+    """The periods that can still matter at valuation, as a buyer at `settlement` has them."""
 
-    def __init__(self, conventions: Conventions) -> None:
+    def __init__(self, conventions: Conventions, settlement: float) -> None:
         self.conventions = conventions
+        self.settlement = settlement
         self._cycle, edges = _period_edges(conventions)
-        rates = _rates(conventions, edges)
+        rates, fixed = period_rates(conventions, edges)
+        past = max(bisect.bisect_right(edges, -_LONGEST_ROLL) - 1, 0)
+        payment, lengths = conventions.payment, self._lengths(edges[past:])
         self.periods = [
             Period(
-                start,
-                end,
-                conventions.payment(end),
-                conventions.year_fraction(start, end, self._cycle),
-                100 * rate,
+                edges[n], edges[n + 1], payment(edges[n + 1]), length, 100 * rates[n], n >= fixed
             )
-            for (start, end), rate in zip(itertools.pairwise(edges), rates, strict=True)
-            if end > -_LONGEST_ROLL
+            for n, length in enumerate(lengths, past)
         ]
         self._payments = [period.payment for period in self.periods]
+        self._sellers = self._ex_coupon_period()
 
     def elapsed(self, period: Period, time: float) -> float:
         """Day-count years of `period` that have run by `time`."""
@@ -56,72 +61,114 @@ class Schedule:
             return period.length
         return self.conventions.year_fraction(period.start, time, self._cycle)
 
-    def accrued(self, due: float, paid: float) -> float:
-        """Interest up to `due` on the first coupon that is still unpaid at `paid`."""
-        unpaid = bisect.bisect_right(self._payments, paid + INSTANT)
-        if unpaid == len(self.periods):
+    def accrued(self, due: float, paid: float) -> float | None:
+        """Interest up to `due` on the first coupon still unpaid at `paid`; None if it floats."""
+        period = self._unpaid_at(paid)
+        if period is None:
             return 0.0
-        period = self.periods[unpaid]
-        return period.rate * self.elapsed(period, due)
+        if period is self._sellers:
+            to_run = self.conventions.year_fraction(min(due, period.end), period.end, self._cycle)
+            return 0.0 - period.rate * to_run
+        return None if period.floats else period.rate * self.elapsed(period, due)
 
-    def coupons(self, settlement: float) -> tuple[Coupon, ...]:
-        if not any(period.amount for period in self.periods):
+    def coupons(self) -> tuple[Coupon, ...]:
+        if not any(period.rate or period.floats for period in self.periods):
             return ()
+        running = self._unpaid_at(self.settlement)
         return tuple(
-            Coupon(period.payment, period.amount, self._linear_from(period, settlement), period.end)
-            for period in self.periods
-            if period.payment > INSTANT
+            [
+                self._special_coupon(period)
+                if period.floats or period is running
+                else Coupon(period.payment, period.rate * period.length, period.start, period.end)
+                for period in self.periods
+                if period.payment > INSTANT
+            ]
         )
 
     def warnings(self) -> list[Notice]:
         first = self.conventions.first_coupon
         if first is None or any(abs(first - regular) < INSTANT for regular in self._cycle):
             return []
+        anchor = "maturity" if self.conventions.last_coupon is None else "coupon.last_date"
         message = (
-            "coupon.first_date is not a whole number of periods before maturity. Later coupons "
-            "run back from maturity, so the second period is short; check both dates."
+            f"coupon.first_date is not a whole number of periods before {anchor}. Later coupons "
+            f"run back from {anchor}, so the second period is short; check both dates, and give "
+            "coupon.last_date if it is the last period that is odd."
         )
         return [Notice("first_date_off_cycle", message)]
 
-    def _linear_from(self, period: Period, settlement: float) -> float:
+    def _lengths(self, edges: list[float]) -> list[float]:
+        regular, fraction = self.conventions.regular_length(), self.conventions.year_fraction
+        lengths = []
+        for n, (start, end) in enumerate(itertools.pairwise(edges)):
+            # Only the first two periods and the last can be odd.
+            if regular and (1 < n < len(edges) - 2 or self._is_regular(start, end)):
+                lengths.append(regular)
+            else:
+                lengths.append(fraction(start, end, self._cycle))
+        return lengths
+
+    def _is_regular(self, start: float, end: float) -> bool:
+        cycle = self._cycle
+        at = bisect.bisect_right(cycle, start + INSTANT, hi=len(cycle) - 1)
+        return abs(cycle[at - 1] - start) < INSTANT and abs(cycle[at] - end) < INSTANT
+
+    def _unpaid_at(self, time: float) -> Period | None:
+        unpaid = bisect.bisect_right(self._payments, time + INSTANT)
+        return self.periods[unpaid] if unpaid < len(self.periods) else None
+
+    def _ex_coupon_period(self) -> Period | None:
+        """The running period, if the trade settles so late in it that the seller is paid."""
+        coupon = self.conventions.coupon
+        if not coupon.ex_days:
+            return None
+        period = self._unpaid_at(self.settlement)
+        if period and period.payment - self.settlement > coupon.ex_days / DAYS_A_YEAR + INSTANT:
+            period = None
+        if coupon.ex_days >= 28 * 12 // coupon.frequency or (period and period.floats):
+            raise invalid("bond.coupon.ex_days", "must be shorter than a coupon period")
+        return period
+
+    def _special_coupon(self, period: Period) -> Coupon:
+        """The running period's, or a floating one's."""
+        amount = 0.0 if period is self._sellers else period.amount
+        floating, terms = None, self.conventions.coupon.floating
+        if terms and period.floats:
+            points = 100 * period.length
+            floor = -math.inf if terms.floor is None else terms.floor * points
+            cap = math.inf if terms.cap is None else terms.cap * points
+            floating = Floating(max(period.start, 0.0), period.end, floor, cap)
+        return Coupon(period.payment, amount, self._linear_from(period), period.end, floating)
+
+    def _linear_from(self, period: Period) -> float:
         """Where the solver's linear accrual must begin to meet the day count at settlement.
 
         A bond that is called or put at once is then worth exactly its clean call or put price.
         """
-        if not (self.conventions.dated and period.start < settlement < period.end):
+        settlement = self.settlement
+        if not (
+            self.conventions.dated and period.start < settlement < period.end and period.length
+        ):
             return period.start
         to_run = 1 - self.elapsed(period, settlement) / period.length
         return period.end - (period.end - settlement) / to_run if to_run > 0 else period.start
 
 
 def _period_edges(conventions: Conventions) -> tuple[list[float], list[float]]:
-    """The regular cycle, and the actual periods' edges with any stub."""
-    issue, first = conventions.issue, conventions.first_coupon
+    """The regular cycle, and the actual periods' edges with any odd ones."""
+    issue, first, last = conventions.issue, conventions.first_coupon, conventions.last_coupon
     if issue is not None:
-        cycle = conventions.regular_dates(issue)
+        earliest = issue
     elif first is not None:
-        cycle = conventions.regular_dates(first - _LONGEST_ROLL)
+        earliest = first - _LONGEST_ROLL
     else:
-        cycle = conventions.regular_dates(-_LONGEST_ROLL)
+        earliest = min(last or 0.0, 0.0) - _LONGEST_ROLL
+    cycle = conventions.regular_dates(earliest, conventions.maturity)
     edges = [cycle[0] if issue is None else issue]
     if first is not None:
         edges.append(first)
-    return cycle, edges + [regular for regular in cycle if regular > edges[-1] + INSTANT]
-
-
-def _rates(conventions: Conventions, edges: list[float]) -> list[float]:
-    rate, count = conventions.coupon.rate, len(edges) - 1
-    if not isinstance(rate, list):
-        return [rate] * count
-    if conventions.issue is None and conventions.first_coupon is None:
-        # With no date to begin at, the list can only be lined up with maturity.
-        count_needed = sum(conventions.payment(end) > INSTANT for end in edges[1:])
-        if len(rate) >= count_needed:
-            return ([0.0] * count + rate)[-count:]
-        periods = f"{count_needed} periods remain"
-    elif len(rate) == count:
-        return rate
-    else:
-        periods = f"there are {count} periods from issue"
-    message = f"has {len(rate)} rates, but {periods}; give one for each period, not each year"
-    raise invalid("bond.coupon.rate", message)
+    after = bisect.bisect_right(cycle, edges[-1] + INSTANT)
+    if last is None:
+        return cycle, edges + cycle[after:]
+    regular = cycle[after : bisect.bisect_right(cycle, last + INSTANT)]
+    return cycle, [*edges, *regular, conventions.maturity]

@@ -1,4 +1,4 @@
-"""What every request object shares: null means absent, and an unknown field is refused."""
+"""What every request object shares: null and "" mean absent, and an unknown field is refused."""
 
 import itertools
 from typing import Any, ClassVar
@@ -7,7 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from cbpricer.schemas.parsing import MAX_ERRORS, UnknownFields, refusal
 from cbpricer.schemas.python_values import plain
-from cbpricer.schemas.wording import shorten, suggest
+from cbpricer.schemas.synonyms import meant_by
+from cbpricer.schemas.wording import shorten
 
 
 class RequestModel(BaseModel):
@@ -28,20 +29,26 @@ class RequestModel(BaseModel):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         cls._names = frozenset(cls.model_fields)
 
+    @classmethod
+    def _from_shorthand(cls, data: Any) -> Any:
+        """The fields for which a value that is no object stands, where it has one meaning."""
+        return data
+
     @model_validator(mode="before")
     @classmethod
     def _known_and_not_null(cls, data: Any) -> Any:
         if type(data) is not dict:
-            return data
+            return cls._from_shorthand(data)
         # Pydantic would report each of a million stray keys, and could suggest no name.
         if not cls._names.issuperset(data):
             stray = itertools.islice((key for key in data if key not in cls._names), MAX_ERRORS)
             names = list(cls.model_fields)
             raise UnknownFields(
-                {shorten(key): f"unknown field; {suggest(key, names)}" for key in stray}
+                {shorten(key): f"unknown field; {meant_by(key, names)}" for key in stray}
             )
-        if None in data.values():
-            return {key: value for key, value in data.items() if value is not None}
+        if None in (values := data.values()) or "" in values:
+            # An `id` is echoed as it was sent.
+            return {k: v for k, v in data.items() if v is not None and (v != "" or k == "id")}
         return data
 
 

@@ -5,88 +5,26 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from cbpricer.schemas.base import RequestModel, list_of
-from cbpricer.schemas.conventions import BusinessDayConvention, CalendarName, DayCount
+from cbpricer.schemas.conventions import BusinessDayConvention, CalendarName
+from cbpricer.schemas.coupon import Coupon
 from cbpricer.schemas.quantities import (
-    COUPON_RATE,
     AccretionYield,
+    Amount,
     BondPrice,
-    ExercisePrice,
-    NonNegative,
+    ExchangeRate,
+    PerShare,
     SharePrice,
     Shares,
-    Trigger,
 )
-from cbpricer.schemas.readers import Choice, Count, Number, OrList
-from cbpricer.schemas.times import MAX_YEARS, Time
+from cbpricer.schemas.readers import Choice, Count, Flag, Number
+from cbpricer.schemas.rights import Call, Conversion, Put, Reset
+from cbpricer.schemas.times import Maturity, Time
 
 MAX_RIGHTS = 20_000
+MAX_RESETS = 400
 MAX_TABLE_SIDE = 100
-MAX_TRIGGER_DAYS = 250
 
-_StepUps = Annotated[list[Annotated[float, COUPON_RATE]], list_of(1, 2 * 12 * MAX_YEARS)]
-_TriggerDays = Annotated[list[Annotated[int, Count(1, MAX_TRIGGER_DAYS)]], list_of(2, 2)]
-_TableRow = Annotated[list[NonNegative], list_of(2, MAX_TABLE_SIDE)]
-
-
-class Coupon(RequestModel):
-    """Fixed interest, in periods that run back from maturity."""
-
-    rate: Annotated[float | _StepUps, OrList(COUPON_RATE)] = Field(
-        description="Annual rate, a decimal; or a list with one for each period from issue.",
-        examples=[0.0225],
-    )
-    frequency: Annotated[int, Count(1, 12, only=(1, 2, 4, 12))] = Field(
-        description="Payments a year.", examples=[2]
-    )
-    day_count: DayCount = Field(
-        "30/360", description="Sets each coupon and the accrued interest. ACT/ACT is ICMA."
-    )
-    first_date: Time | None = Field(
-        None,
-        description="End of the first period; needed when that period is long.",
-        examples=["2021-09-15"],
-    )
-
-
-class Conversion(RequestModel):
-    """When the holder may convert."""
-
-    start: Time | None = Field(None, description="Default: issue.", examples=["2022-06-23"])
-    end: Time | None = Field(None, description="Default: maturity.", examples=["2027-12-16"])
-    interest: Annotated[
-        Literal["forfeited", "final_coupon", "accrued"],
-        Choice("forfeited", "final_coupon", "accrued"),
-    ] = Field("forfeited", description="What a converting holder keeps of the interest.")
-
-
-class Put(RequestModel):
-    """The holder may sell the bond back, on `date` or in the closed window `start` to `end`."""
-
-    date: Time | None = Field(None, description="A single exercise date.", examples=[3])
-    start: Time | None = Field(None, description="Opens a window. Default: issue.", examples=[2])
-    end: Time | None = Field(None, description="Closes it. Default: maturity.", examples=[5])
-    price: ExercisePrice = Field(
-        description='Clean, percent of face; or "accreted". Accrued interest is paid on top.',
-        examples=[105],
-    )
-
-
-class Call(Put):
-    """The issuer may redeem the bond, on `date` or in the closed window `start` to `end`."""
-
-    trigger: Trigger | None = Field(
-        None,
-        description="Soft call: allowed only at or above this multiple of the conversion price.",
-        examples=[1.3],
-    )
-    trigger_base: Annotated[
-        Literal["conversion_price", "call_price"], Choice("conversion_price", "call_price")
-    ] = Field("conversion_price", description="`call_price` scales the trigger by price / 100.")
-    trigger_days: _TriggerDays | None = Field(
-        None,
-        description="Trading days needed at the trigger, out of so many. Default: one touch.",
-        examples=[[20, 30]],
-    )
+_TableRow = Annotated[list[Annotated[float, Number(0, 1e12)]], list_of(2, MAX_TABLE_SIDE)]
 
 
 class MakeWhole(RequestModel):
@@ -113,8 +51,14 @@ class DividendProtection(RequestModel):
     style: Annotated[Literal["ratio", "pass_through"], Choice("ratio", "pass_through")] = Field(
         description="`ratio` raises the conversion ratio; `pass_through` pays the excess in cash."
     )
-    threshold: NonNegative = Field(
+    threshold: PerShare = Field(
         0.0, description="Currency per share and year; 0 is full protection.", examples=[1.22]
+    )
+    year_start: Time | None = Field(
+        None,
+        description="The first day of any threshold year. Each year's first cash dividends then "
+        "use the threshold up, past ones too. Default: a year's dividends share it.",
+        examples=["2026-01-01"],
     )
 
 
@@ -128,8 +72,10 @@ class Mandatory(RequestModel):
 class Bond(RequestModel):
     """The contract. Its times are all ISO dates, or all years from valuation."""
 
-    maturity: Time = Field(description="At most 100 years away.", examples=[5, "2030-03-01"])
-    face_value: Annotated[float, Number(1e-3, 1e12)] = Field(
+    maturity: Maturity = Field(
+        description='At most 100 years away; or "perpetual".', examples=[5, "2030-03-01"]
+    )
+    face_value: Annotated[float, Amount(1e-3, 1e12)] = Field(
         100.0, description="Denomination, in currency.", examples=[1000]
     )
     conversion_ratio: Shares | None = Field(
@@ -137,11 +83,20 @@ class Bond(RequestModel):
     )
     conversion_price: SharePrice | None = Field(
         None,
-        description="Face / ratio, in currency. Given both, they must agree to 0.1%.",
+        description="Face / ratio, in the share's currency. Given both, they must agree to 0.1%.",
         examples=[100],
+    )
+    fixed_fx: ExchangeRate | None = Field(
+        None,
+        description="Share currency per unit of bond currency, as the prospectus fixes it: "
+        "ratio = face × this / conversion price. Needs `market.fx`.",
+        examples=[7.8],
     )
     redemption: BondPrice = Field(
         100.0, description="Percent of face paid at maturity, without the last coupon."
+    )
+    redemption_includes_coupon: Flag = Field(
+        False, description="`redemption` already holds the last coupon."
     )
     coupon: Coupon | None = Field(None, description="Default: none.")
     issue_date: Time | None = Field(
@@ -155,7 +110,7 @@ class Bond(RequestModel):
     business_day_convention: BusinessDayConvention = Field(
         "unadjusted", description="Moves a payment due on a holiday; interest does not change."
     )
-    settlement_days: Annotated[int, Count(0, 60)] = Field(
+    settlement_days: Annotated[int, Count(0, 60, written=r"t ?\+ ?(\d+)")] = Field(
         0, description="Business days from valuation to settlement.", examples=[2]
     )
     conversion: Conversion | None = Field(None, description="Default: the whole life.")
@@ -164,6 +119,9 @@ class Bond(RequestModel):
     )
     puts: Annotated[list[Put], list_of(0, MAX_RIGHTS)] | None = Field(
         None, description="The holder's rights to sell back. A put wins over a call."
+    )
+    resets: Annotated[list[Reset], list_of(0, MAX_RESETS)] | None = Field(
+        None, description="Cuts in the conversion price, on dates or at the issuer's choice."
     )
     accretion_yield: AccretionYield | None = Field(
         None,
@@ -174,3 +132,10 @@ class Bond(RequestModel):
     make_whole: MakeWhole | None = Field(None, description="Default: none.")
     dividend_protection: DividendProtection | None = Field(None, description="Default: none.")
     mandatory: Mandatory | None = Field(None, description="Default: the principal is repaid.")
+    exchangeable: (
+        Annotated[Literal["unsecured", "secured"], Choice("unsecured", "secured")] | None
+    ) = Field(
+        None,
+        description="The shares are another company's, and pledged to the holder if `secured`. "
+        "Default: the issuer's own.",
+    )

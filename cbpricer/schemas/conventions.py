@@ -5,12 +5,38 @@ from typing import Annotated
 from cbpricer.schemas.readers import Choice
 
 DAY_COUNTS = {
-    "30/360": ("30/360 Bond Basis", "Bond Basis", "30/360 ISDA", "30A/360", "Thirty360"),
-    "30/360 US": ("30U/360", "30US/360", "30/360 USA", "30/360 SIA"),
-    "30E/360": ("Eurobond Basis", "30E/360 Eurobond Basis", "30/360 ICMA", "30/360 European"),
+    "30/360": (
+        "30/360 Bond Basis",
+        "Bond Basis",
+        "30/360 ISDA",
+        "ISDA 30/360",
+        "30A/360",
+        "Thirty360",
+    ),
+    "30/360 US": ("30U/360", "30US/360", "US 30/360", "30/360 USA", "30/360 SIA", "SIA 30/360"),
+    "30E/360": (
+        "Eurobond Basis",
+        "30E/360 Eurobond Basis",
+        "30/360 ICMA",
+        "ICMA 30/360",
+        "30/360 ISMA",
+        "ISMA 30/360",
+        "30/360 European",
+        "European 30/360",
+        "30/360 Eurobond",
+        "30S/360",
+    ),
     "ACT/360": ("A/360",),
     "ACT/365F": ("ACT/365", "ACT/365 Fixed", "A/365", "A/365F"),
-    "ACT/ACT": ("ACT/ACT ICMA", "ACT/ACT ISMA", "ACT/ACT Bond", "A/A"),
+    "ACT/ACT": (
+        "ACT/ACT ICMA",
+        "ICMA ACT/ACT",
+        "ACT/ACT ISMA",
+        "ISMA ACT/ACT",
+        "ISMA-99",
+        "ACT/ACT Bond",
+        "A/A",
+    ),
 }
 
 CALENDARS = {
@@ -18,7 +44,7 @@ CALENDARS = {
     "WeekendsOnly": ("Weekends",),
     "UnitedStates": ("US", "USA", "USD", "United States Settlement"),
     "FederalReserve": ("New York", "USNY", "NYC", "United States Federal Reserve"),
-    "NYSE": ("XNYS", "US NYSE", "United States NYSE"),
+    "NYSE": ("XNYS", "Nasdaq", "US NYSE", "United States NYSE"),
     "SIFMA": ("USGS", "US Government Bond", "United States Government Bond"),
     "UnitedKingdom": ("UK", "GB", "GBP", "London", "GBLO"),
     "Australia": ("AU", "AUD", "Sydney", "AUSY"),
@@ -57,7 +83,7 @@ BUSINESS_DAY_CONVENTIONS = {
 # The default, spelt out. It reads as the empty name.
 _NO_CALENDAR = {"": ("none", "NullCalendar")}
 
-DayCount = Annotated[str, Choice(*DAY_COUNTS, aliases=DAY_COUNTS)]
+DayCount = Annotated[str, Choice(*DAY_COUNTS, aliases=DAY_COUNTS, guess=False)]
 CalendarName = Annotated[str, Choice(*CALENDARS, aliases={**CALENDARS, **_NO_CALENDAR})]
 BusinessDayConvention = Annotated[
     str, Choice(*BUSINESS_DAY_CONVENTIONS, aliases=BUSINESS_DAY_CONVENTIONS)

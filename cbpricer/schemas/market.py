@@ -1,6 +1,6 @@
 """The market, the credit model and the numerical overrides."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -8,21 +8,27 @@ from cbpricer.schemas.base import RequestModel, list_of
 from cbpricer.schemas.quantities import (
     BORROW_COST,
     CREDIT,
+    FX_VOLATILITY,
+    MAX_TRIGGER_DAYS,
     RATE,
     VOLATILITY,
+    ExchangeRate,
     Fraction,
-    NonNegative,
+    PerShare,
+    Proportion,
     SharePrice,
 )
-from cbpricer.schemas.readers import Choice, Count, Number, OrList
-from cbpricer.schemas.times import Date, Time
+from cbpricer.schemas.readers import Choice, Count, Flag, Number, OrList
+from cbpricer.schemas.times import Date, MarketTime
 
 MAX_PILLARS = 200
 MAX_DIVIDENDS = 2_000
 
 
 class Pillar(RequestModel):
-    date: Time = Field(description="A date, or years from valuation.", examples=[1])
+    date: MarketTime = Field(
+        description='A date, years from valuation, or a tenor ("5Y").', examples=[1]
+    )
     value: float
 
 
@@ -60,8 +66,44 @@ Borrow = Annotated[float | Annotated[list[BorrowPillar], _CURVE], OrList(BORROW_
 class Dividend(RequestModel):
     """The share drops by `amount` on the ex-date, but not below 0."""
 
-    date: Time = Field(description="The ex-date; a past one is ignored.", examples=[0.3])
-    amount: NonNegative = Field(description="Currency per share.", examples=[1.3])
+    date: MarketTime = Field(
+        description="The ex-date. A past one only counts against a protection's threshold.",
+        examples=[0.3],
+    )
+    amount: PerShare = Field(description="Currency per share.", examples=[1.3])
+
+
+class DaysCounted(RequestModel):
+    """The last so many closes met a trigger, and none before them did."""
+
+    call: Annotated[int, Count(0, MAX_TRIGGER_DAYS)] = Field(
+        0, description="Closes at or above the calls' trigger.", examples=[7]
+    )
+    put: Annotated[int, Count(0, MAX_TRIGGER_DAYS)] = Field(
+        0, description="Closes below the puts' trigger.", examples=[0]
+    )
+
+
+class FX(RequestModel):
+    """The exchange rate, where the share trades in another currency than the bond."""
+
+    spot: ExchangeRate = Field(
+        description="Share currency per unit of bond currency.", examples=[7.77]
+    )
+    volatility: Annotated[
+        float | Annotated[list[VolatilityPillar], _CURVE], OrList(FX_VOLATILITY)
+    ] = Field(
+        0.0, description="Of the exchange rate: annual, a decimal; or a curve.", examples=[0.06]
+    )
+    correlation: Annotated[float, Proportion(-1, 1)] = Field(
+        0.0, description="Of the exchange rate, so quoted, with the share.", examples=[-0.2]
+    )
+    rate: Rate | None = Field(
+        None,
+        description="The share currency's risk-free rate, which takes cash dividends to forward "
+        "exchange rates. Default: the bond currency's.",
+        examples=[0.03],
+    )
 
 
 class ImpliedMarket(RequestModel):
@@ -70,7 +112,7 @@ class ImpliedMarket(RequestModel):
     valuation_date: Date | None = Field(
         None, description="Required if any time is a date.", examples=["2026-02-10"]
     )
-    spot: SharePrice = Field(description="Share price, in the bond's currency.", examples=[100])
+    spot: SharePrice = Field(description="Share price, in the share's currency.", examples=[100])
     volatility: Volatility | None = Field(
         None, description="Annual, a decimal; or a curve.", examples=[0.2]
     )
@@ -78,10 +120,14 @@ class ImpliedMarket(RequestModel):
         description="Risk-free, a continuously compounded decimal; or a curve.", examples=[0.05]
     )
     credit_spread: Credit | None = Field(
-        None, description="Required by TF: a decimal over `rate`; or a curve.", examples=[0.02]
+        None,
+        description="A decimal over `rate`; or a curve. Under AFV, hazard = this / (1 − recovery).",
+        examples=[0.02],
     )
     hazard_rate: Credit | None = Field(
-        None, description="Required by AFV: defaults a year; or a curve.", examples=[0.02]
+        None,
+        description="AFV, in place of `credit_spread`: defaults a year; or a curve.",
+        examples=[0.02],
     )
     dividend_yield: Rate = Field(
         0.0, description="Continuous, a decimal; or a curve.", examples=[0.01]
@@ -95,6 +141,19 @@ class ImpliedMarket(RequestModel):
     dividends: Annotated[list[Dividend], list_of(0, MAX_DIVIDENDS)] | None = Field(
         None, description="Cash dividends, in any order."
     )
+    closes: Annotated[list[SharePrice], list_of(0, MAX_TRIGGER_DAYS)] | None = Field(
+        None,
+        description="The share's latest closes, oldest first. Counts of days read them.",
+        examples=[[98.5, 101.2, 100]],
+    )
+    days_counted: DaysCounted | None = Field(None, description="In place of `closes`.")
+    reset_intensity: Annotated[float, Number(0, 50)] | None = Field(
+        None,
+        description="Revisions a year while the share is below a revision's trigger; required by "
+        "a bond that has one.",
+        examples=[0.5],
+    )
+    fx: FX | None = Field(None, description="Default: share and bond have one currency.")
 
 
 class Market(ImpliedMarket):
@@ -115,11 +174,32 @@ class CreditModel(RequestModel):
         "tf", description="Tsiveriotis-Fernandes (a spread) or Ayache-Forsyth-Vetzal (a hazard)."
     )
     stock_drop: Fraction | None = Field(
-        None, description="AFV: share of the spot lost on default. Default: 1.", examples=[1]
+        None,
+        description="AFV: share of the spot lost on default. Default: 1, or 0 if exchangeable.",
+        examples=[1],
     )
     recovery: Fraction | None = Field(
         None, description="AFV: share of face paid on default. Default: 0.", examples=[0.4]
     )
+    hazard_elasticity: Annotated[float, Number(0, 3)] | None = Field(
+        None,
+        description="AFV: p in hazard = base × (`reference_spot` / share)^p. Default: 0.",
+        examples=[1],
+    )
+    reference_spot: SharePrice | None = Field(
+        None,
+        description="AFV: the share price at which the hazard is its base. Default: the spot.",
+        examples=[100],
+    )
+    calibrate: Flag | None = Field(
+        None,
+        description="AFV: fit the model to the market's implied volatility and survival curve. "
+        "Default: false, and both are the model's own.",
+    )
+
+    @classmethod
+    def _from_shorthand(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
 
 
 class Numerics(RequestModel):

@@ -11,6 +11,8 @@ from cbpricer.problems import FieldError, Problem, invalid
 from cbpricer.schemas.wording import describe
 
 MAX_ERRORS = 20
+# The branches of a `Reader`, as they appear in an error's path. Only the second explains itself.
+AS_IT_STANDS, BY_READER = "<as it stands>", "<by reader>"
 Request = TypeVar("Request", bound=BaseModel)
 
 
@@ -30,7 +32,9 @@ def parse(model_class: type[Request], document: object) -> Request:
 
 
 def refusal(failure: ValidationError) -> Problem:
-    details = failure.errors(include_url=False)
+    details = [
+        each for each in failure.errors(include_url=False) if AS_IT_STANDS not in each["loc"]
+    ]
     errors = [error for detail in details for error in _explain(detail)][:MAX_ERRORS]
     past_limit = all(detail["type"] == "too_long" for detail in details)
     problem = invalid(**errors[0], code="limit_exceeded" if past_limit else "invalid_request")
@@ -39,7 +43,8 @@ def refusal(failure: ValidationError) -> Problem:
 
 
 def _explain(detail: ErrorDetails) -> Iterator[FieldError]:
-    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in detail["loc"])
+    parts = (part for part in detail["loc"] if part != BY_READER)
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, UnknownFields):
         for name, message in cause.messages.items():
@@ -57,12 +62,11 @@ def _message(detail: ErrorDetails) -> str:
             return str(context["error"])
         case "missing":
             return "is required"
-        case "model_type" if detail["loc"] == ("model",):
-            return f'must be an object such as {{"name": "afv"}}, not {describe(sent)}'
         case "model_type":
             return f"must be a JSON object, not {describe(sent)}"
         case "list_type":
-            return f"must be a list, not {describe(sent)}"
+            remedy = "; put it in [ ]" if isinstance(sent, dict) else ""
+            return f"must be a list, not {describe(sent)}{remedy}"
         case "too_long":
             return f"has {len(sent)} items; the limit is {context['max_length']}"
         case "too_short":

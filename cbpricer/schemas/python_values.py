@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from cbpricer.problems import invalid
+from cbpricer.schemas.times import Tenor
 
 _JSON_SCALARS = frozenset({str, float, int, bool, type(None)})
 
@@ -57,6 +58,8 @@ def _scalar(value: Any) -> Any:
         return value.isoformat() if value.tzinfo else value.date().isoformat()
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, Tenor):
+        return value.text
     if isinstance(value, Enum):
         return _plain(value.value)
     if isinstance(value, np.bool_ | np.integer | np.str_) and not isinstance(value, np.timedelta64):

@@ -7,9 +7,9 @@ from pydantic import ConfigDict, Field
 from cbpricer.schemas.base import RequestModel, list_of
 from cbpricer.schemas.bond import Bond
 from cbpricer.schemas.market import CreditModel, ImpliedMarket, Market, Numerics
-from cbpricer.schemas.quantities import SharePrice
-from cbpricer.schemas.readers import Choice, Number, Reader
-from cbpricer.schemas.times import Time
+from cbpricer.schemas.quantities import PercentOfFace, SharePrice
+from cbpricer.schemas.readers import Choice, Reader
+from cbpricer.schemas.times import MarketTime
 
 # The keys of `cbpricer.measures.MEASURES`.
 MEASURE_NAMES = ("price", "greeks", "implied", "surface")
@@ -83,16 +83,30 @@ class GreeksRequest(PriceRequest):
     )
 
 
+_TargetPrice = Annotated[float, PercentOfFace(1e-6, 1e9)]
+_UNKNOWNS = {
+    "volatility": ["vol"],
+    "credit_spread": ["spread"],
+    "hazard_rate": ["hazard"],
+    "reset_intensity": [],
+}
+
+
 class Target(RequestModel):
     """The price to match, and the market input that moves to match it."""
 
-    price: Annotated[float, Number(1e-6, 1e9)] = Field(
-        description="Clean, percent of face.", examples=[125]
+    price: _TargetPrice | None = Field(
+        None,
+        description="Clean, percent of face. This or `dirty_price` is required.",
+        examples=[125],
+    )
+    dirty_price: _TargetPrice | None = Field(
+        None, description="With accrued interest, percent of face.", examples=[126.5]
     )
     solve_for: Annotated[
-        Literal["volatility", "credit_spread", "hazard_rate"],
-        Choice("volatility", "credit_spread", "hazard_rate"),
-    ] = Field(description="`credit_spread` needs TF; `hazard_rate` needs AFV.")
+        Literal["volatility", "credit_spread", "hazard_rate", "reset_intensity"],
+        Choice(*_UNKNOWNS, aliases=_UNKNOWNS),
+    ] = Field(description="`hazard_rate` needs AFV, and `reset_intensity` a revision.")
 
 
 class ImpliedRequest(PricingRequest):
@@ -113,7 +127,7 @@ class SurfaceRequest(PriceRequest):
         description="Share prices, in currency. Default: a range around the spot.",
         examples=[[80, 100, 120]],
     )
-    times: Annotated[list[Time], list_of(0, MAX_TIMES)] | None = Field(
+    times: Annotated[list[MarketTime], list_of(0, MAX_TIMES)] | None = Field(
         None,
         description="Dates or years, from valuation to maturity. Default: across the life.",
         examples=[[0, 1, 2.25]],

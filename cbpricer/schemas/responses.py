@@ -44,6 +44,19 @@ class NumericsUsed(BaseModel):
     )
 
 
+class Fitted(BaseModel):
+    """The model's own inputs, as means from valuation to `time`."""
+
+    time: _Years
+    volatility: float = _about("Of the diffusion, a decimal.", 0.24)
+    hazard_rate: float = _about("The base hazard rate, a decimal.", 0.03)
+
+
+_Calibration = Annotated[
+    list[Fitted] | None, Field(description="Present only with `model.calibrate`.")
+]
+
+
 class Response(Printable):
     """What every measure's result has."""
 
@@ -65,10 +78,15 @@ class PriceResponse(Response):
     premium: float = _about("Price / parity − 1.", 0.2396)
     bond_floor: float = _about("Clean, percent of face: no conversion or call, puts kept.", 106.4)
     cash_part: float | None = _about("TF's cash part: dirty, percent of face. AFV: null.", 35)
+    calibration: _Calibration = None
 
 
 class RhoBucket(BaseModel):
-    date: datetime.date | float = _about("The pillar, as it was sent.", "2029-02-10")
+    date: float | datetime.date | str = Field(
+        description="The pillar, as it was sent.",
+        examples=["2029-02-10"],
+        union_mode="left_to_right",
+    )
     value: float = _about("Price points per +0.0001 on this pillar's zero rate.", -0.012)
 
 
@@ -77,6 +95,9 @@ class Rung(BaseModel):
     price: _CleanPrice
     delta: _Delta
     gamma: _Gamma
+    bond_floor: float | None = Field(
+        None, description="Present only with `model.hazard_elasticity`, which ties it to the spot."
+    )
 
 
 class GreeksResponse(PriceResponse):
@@ -89,6 +110,9 @@ class GreeksResponse(PriceResponse):
     rho: float = _about("Price points per +0.0001 of rate.", -0.015)
     credit01: float = _about("Price points per +0.0001 of spread or hazard rate.", -0.009)
     dividend01: float = _about("Price points per +0.0001 of dividend yield.", -0.015)
+    fx_delta: float | None = Field(
+        None, description="Price points per +1% of `fx.spot`; present only with `market.fx`."
+    )
     rho_buckets: list[RhoBucket] = Field(
         description="Rho by pillar, in the order sent; empty for a flat rate."
     )
@@ -98,7 +122,7 @@ class GreeksResponse(PriceResponse):
 class ImpliedResponse(PriceResponse):
     """The input that matches the target, and the price there."""
 
-    implied: float = _about("The flat volatility, spread or hazard rate: a decimal.", 0.2234)
+    implied: float = _about("The flat value of `solve_for`: a decimal.", 0.2234)
 
 
 class Boundary(BaseModel):
@@ -121,9 +145,12 @@ class CashFlow(BaseModel):
 
 
 class TriggerLevel(BaseModel):
-    """A soft call's condition, as the contract states it."""
+    """A condition on the share price, as the contract states it."""
 
-    start: datetime.date | float = _about("When the call opens, or now if it has.", "2030-06-10")
+    kind: Literal["call", "put", "revision", "contingent_conversion"] = Field(
+        "call", description="Calls and conversion need the share at or above it; the rest, below."
+    )
+    start: datetime.date | float = _about("When the right opens, or now if it has.", "2030-06-10")
     end: datetime.date | float = _about("When it closes.", "2032-05-20")
     share_price: float = _about("The trigger at `start`, in currency.", 55.49)
     share_price_at_end: float = _about("Differs if the trigger follows an accreted price.", 56.51)
@@ -142,6 +169,10 @@ class SurfaceResponse(Response):
     delta: list[list[float]] = Field(description="Shares per bond.")
     gamma: list[list[float]] = Field(description="Shares per bond, per unit of currency.")
     bond_floor: list[float] = Field(description="At each time: clean, percent of face.")
+    bond_floors: list[list[float]] | None = Field(
+        None, description="At each time and spot; present only with `model.hazard_elasticity`."
+    )
+    calibration: _Calibration = None
     boundaries: list[Boundary]
     cash_flows: list[CashFlow]
     triggers: list[TriggerLevel]

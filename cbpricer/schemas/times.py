@@ -1,100 +1,150 @@
-"""Times: ISO dates, or years from valuation."""
+"""Times: dates, years from valuation and, in the market, tenors."""
 
 import functools
 import re
-from datetime import date
-from typing import Annotated, Any
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Annotated, Any, Literal
 
+from cbpricer.schemas.dates import FIRST_YEAR, LAST_YEAR, read_date
+from cbpricer.schemas.notation import folded
 from cbpricer.schemas.readers import Number, Reader
 from cbpricer.schemas.wording import describe
 
 MAX_YEARS = 100
-# QuantLib's dates run from 1901 to 2199; schedules and business days need room on either side.
-FIRST_YEAR, LAST_YEAR = 1950, 2190
 
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt ](.+))?", re.ASCII)
-_MIDNIGHT = re.compile(r"0?0:00(:00([.,]0+)?)? ?([Zz]|UTC|[+-]\d\d(:?\d\d)?)?", re.ASCII)
-_YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b", re.ASCII)
-_TENOR = re.compile(r"\d+(\.\d+)? ?(d|w|m|y|days?|weeks?|months?|yrs?|years?)", re.ASCII | re.I)
 _DATE_SCHEMA = {"type": "string", "format": "date"}
+_SPREADSHEET_ZERO = date(1899, 12, 30)
+_TENOR_PART = r"(\d+(?:\.\d+)?) ?(?:(y)(?:(?:ea)?rs?)?|(m)(?:o|onths?)?|(w)(?:eeks?)?|(d)(?:ays?)?)"
+_TENOR = re.compile(rf"(?:{_TENOR_PART} ?){{1,2}}", re.ASCII)
+_MONTHS_AND_DAYS = {"y": (12, 0), "m": (1, 0), "w": (0, 7), "d": (0, 1)}
+_LONGEST_REMEMBERED = 32
 
 
-def _years_slip(value: float) -> str:
-    if 1900 <= value <= 2200:
-        guess = "a calendar year"
-    elif 2e4 <= value <= 1e5:
-        guess = "a spreadsheet's date serial"
-    elif value >= 1.9e7:
-        guess = "a date without dashes, or a timestamp"
-    else:
-        guess = "a count of days or months"
-    return f'a number is years from valuation, and this looks like {guess}; a date is "YYYY-MM-DD"'
+@dataclass(frozen=True, slots=True)
+class Tenor:
+    """So long after valuation: by the calendar if there is a valuation date."""
+
+    text: str
+    months: float
+    days: float
+
+    @property
+    def years(self) -> float:
+        return self.months / 12 + self.days / 365
+
+    def __str__(self) -> str:
+        return self.text
 
 
-_YEARS = Number(-MAX_YEARS, MAX_YEARS, _years_slip)
-
-
-def _read_date(text: str) -> date:
-    match = _YEAR_FIRST.fullmatch(text.strip())
-    if match is None:
-        reason = "is not an ISO date"
-        if _YEAR_LAST.match(text.strip()):
-            reason = "has the year last, and such dates may be day first or month first"
-        raise ValueError(f"{describe(text)} {reason}; write YYYY-MM-DD")
-    year, month, day, clock = match.groups()
-    if clock and not _MIDNIGHT.fullmatch(clock):
-        raise ValueError(
-            f"{describe(text)} is not at midnight, so its date depends on a time zone; "
-            "send the date alone, as YYYY-MM-DD"
+class _Years(Number):
+    def slip(self, value: float) -> str:
+        if 1900 <= value <= 2200:
+            guess = "a calendar year"
+        elif 2e4 <= value <= 1e5:
+            guess = f'a spreadsheet\'s serial for "{_SPREADSHEET_ZERO + timedelta(int(value))}"'
+        elif value >= 1.9e7:
+            guess = "a timestamp"
+        else:
+            guess = "a count of days or months"
+        return (
+            f'a number is years from valuation, and this looks like {guess}; a date is "YYYY-MM-DD"'
         )
-    if not FIRST_YEAR <= int(year) <= LAST_YEAR:
-        raise ValueError(f"the year {year} is outside {FIRST_YEAR} to {LAST_YEAR}")
-    try:
-        return date(int(year), int(month), int(day))
-    except ValueError:
-        raise ValueError(f"{describe(text)} is not a day of the calendar (YYYY-MM-DD)") from None
 
 
-def _is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
+_YEARS = _Years(-MAX_YEARS, MAX_YEARS)
+
+
+def _is_compact_date(number: object) -> bool:
+    """20290601 can be no count of years."""
+    if not isinstance(number, int | float):
         return False
-    return True
+    return FIRST_YEAR * 10_000 <= number < (LAST_YEAR + 1) * 10_000 and number % 1 == 0
 
 
-def _read_time(text: str) -> date | float:
-    if _is_number(text):
-        return _YEARS.read(text)
-    if _TENOR.fullmatch(text.strip()):
-        raise ValueError(f"{describe(text)} is a tenor; send years as a number (0.5), or a date")
-    return _read_date(text)
+def _tenor(text: str) -> Tenor | None:
+    written = folded(text)
+    if not _TENOR.fullmatch(written):
+        return None
+    months = days = 0.0
+    for count, *units in re.findall(_TENOR_PART, written):
+        months_each, days_each = _MONTHS_AND_DAYS["".join(units)]
+        months, days = months + float(count) * months_each, days + float(count) * days_each
+    tenor = Tenor(text.strip(), months, days)
+    if tenor.years > MAX_YEARS:
+        raise ValueError(f"{describe(text)} is more than {MAX_YEARS} years")
+    return tenor
 
 
-# The same few dates come back on every tick. Only short text is kept, to bound the memory.
-_ISO_LENGTH = len("YYYY-MM-DD")
-_recall_date = functools.lru_cache(4096)(_read_date)
-_recall_time = functools.lru_cache(4096)(_read_time)
+def _read_text(text: str) -> date | float | Tenor:
+    try:
+        number = float(text)
+    except ValueError:
+        return _tenor(text) or read_date(text)
+    return _read_number(number)
 
 
-class _Date(Reader):
-    json_schema = _DATE_SCHEMA
-
-    def read(self, value: Any) -> date:
-        if type(value) is not str:
-            raise ValueError(f'must be a date, "YYYY-MM-DD", not {describe(value)}')
-        return _recall_date(value) if len(value) == _ISO_LENGTH else _read_date(value)
+def _read_number(value: Any) -> date | float:
+    return read_date(str(int(value))) if _is_compact_date(value) else _YEARS.read(value)
 
 
-class _Time(Reader):
+@functools.lru_cache(16_384)
+def _recall(text: str) -> date | float | Tenor:
+    """A book's bonds share their days, and each tick repeats them."""
+    if len(text) == len("YYYY-MM-DD") and text[4] == "-" == text[7]:
+        try:
+            if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
+                return day
+        except ValueError:
+            pass
+    return _read_text(text)
+
+
+class _MarketTime(Reader):
     def __init__(self) -> None:
         self.json_schema = {"anyOf": [_DATE_SCHEMA, _YEARS.json_schema]}
 
-    def read(self, value: Any) -> date | float:
+    def read(self, value: Any) -> Any:
         if type(value) is not str:
-            return _YEARS.read(value)
-        return _recall_time(value) if len(value) == _ISO_LENGTH else _read_time(value)
+            return _read_number(value)
+        return _recall(value) if len(value) <= _LONGEST_REMEMBERED else _read_text(value)
+
+
+class _Time(_MarketTime):
+    def read(self, value: Any) -> Any:
+        time = _MarketTime.read(self, value)
+        if type(time) is Tenor:
+            raise ValueError(
+                f"{describe(value)} is a tenor, which may run from issue or from valuation; send "
+                f"the date, or the years from valuation as a number ({time.years:.10g})"
+            )
+        return time
+
+
+class _Maturity(_Time):
+    def __init__(self) -> None:
+        super().__init__()
+        self.json_schema["anyOf"].append({"type": "string", "enum": ["perpetual"]})
+
+    def read(self, value: Any) -> Any:
+        if type(value) is str and value.strip().lower() in ("perpetual", "perp"):
+            return "perpetual"
+        return _Time.read(self, value)
+
+
+class _Date(_MarketTime):
+    def __init__(self) -> None:
+        self.json_schema = _DATE_SCHEMA
+
+    def read(self, value: Any) -> Any:
+        if type(value) is str or _is_compact_date(value):
+            time = _MarketTime.read(self, value)
+            if type(time) is date:
+                return time
+        raise ValueError(f'must be a date, "YYYY-MM-DD", not {describe(value)}')
 
 
 Date = Annotated[date, _Date()]
 Time = Annotated[date | float, _Time()]
+MarketTime = Annotated[date | float | Tenor, _MarketTime()]
+Maturity = Annotated[date | float | Literal["perpetual"], _Maturity()]

@@ -12,16 +12,13 @@ def shorten(text: str) -> str:
     return text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "…"
 
 
-def suggest(sent: str, names: Collection[str]) -> str:
-    """The nearest of `names` as a question, or else all of them."""
-    by_lower_case = {name.lower(): name for name in names}
-    word = shorten(sent).strip().lower()
-    near = difflib.get_close_matches(word, by_lower_case, n=1, cutoff=0.75) or [
-        name for name in by_lower_case if len(word) > 2 and (word in name or name in word)
-    ]
-    if near:
-        return "did you mean " + " or ".join(f"`{by_lower_case[name]}`" for name in near) + "?"
-    return "expected one of " + ", ".join(names)
+def nearest(sent: str, names: Collection[str], likeness: float) -> str | None:
+    """The name of which `sent` is a misspelling, if there is one."""
+    by_letters = {name.lower().replace("_", ""): name for name in names}
+    word = "".join(filter(str.isalnum, shorten(sent).lower()))
+    near = [letters for letters in by_letters if sorted(letters) == sorted(word)]
+    near += difflib.get_close_matches(word, by_letters, n=1, cutoff=likeness)
+    return by_letters[near[0]] if near else None
 
 
 def describe(value: object) -> str:
@@ -32,4 +29,6 @@ def describe(value: object) -> str:
         return json.dumps(value)
     if isinstance(value, int | float):
         return "a number"
-    return "a list" if isinstance(value, list) else "an object"
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    return f"a Python {type(value).__name__}"

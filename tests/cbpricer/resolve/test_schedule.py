@@ -175,14 +175,14 @@ def test_quantlibs_global_date_is_neither_read_nor_set():
 
 
 def test_only_the_resolver_imports_quantlib():
-    sources = [*(ROOT / "app").rglob("*.py"), *(ROOT / "solver").rglob("*.py")]
+    sources = [p for top in ("app", "cbpricer", "solver") for p in (ROOT / top).rglob("*.py")]
     imports = re.compile(r"^\s*(import|from) QuantLib", re.MULTILINE)
     folders = {path.parent for path in sources if imports.search(path.read_text("utf-8"))}
-    assert folders == {ROOT / "app" / "resolve"}
+    assert folders == {ROOT / "cbpricer" / "resolve"}
 
 
 def test_every_name_that_a_request_may_use_has_a_convention():
-    assert conventions.DAY_COUNTS.keys() == calendars.DAY_COUNTS.keys()
+    assert conventions.DAY_COUNTS.keys() == {*calendars.DAY_COUNTS, "ACT/ACT"}
     assert conventions.CALENDARS.keys() == calendars.CALENDARS.keys()
     assert conventions.BUSINESS_DAY_CONVENTIONS.keys() == calendars.BUSINESS_DAY_CONVENTIONS.keys()
 

@@ -6,15 +6,11 @@ from tests.support.requests import (
     BOEING,
     DATED,
     GREEN_PLAINS,
-    HUISHENG,
     VONOVIA,
     curve,
     dividends,
-    edit,
     resolved,
 )
-
-ONE_TOUCH_MAKE_WHOLE = edit(GREEN_PLAINS, {"bond.calls.0.trigger_days": ABSENT})
 
 
 @pytest.mark.parametrize(
@@ -34,31 +30,22 @@ ONE_TOUCH_MAKE_WHOLE = edit(GREEN_PLAINS, {"bond.calls.0.trigger_days": ABSENT})
         (BENCHMARK, {"bond.calls.0.price": 550}, "unusual_exercise_price", "550"),
         (BENCHMARK, {"bond.calls.0.trigger": 0.3}, "unusual_trigger", "1.3"),
         (VONOVIA, {"market.valuation_date": "2028-01-10"}, "past_pillars", "market.rate"),
-        (VONOVIA, {"market.dividends.2.amount": 4}, "threshold_approximate", "high"),
-        (
-            VONOVIA,
-            {"market.dividends": ABSENT, "market.dividend_yield": 0.046},
-            "threshold_approximate",
-            "high",
-        ),
         (DATED, {"bond.calendar": "China"}, "calendar_holidays_end", "2026"),
         (DATED, {"market.valuation_date": "2026-03-01"}, "before_issue", "2026-03-15"),
         (DATED, {"bond.coupon.first_date": "2026-09-01"}, "first_date_off_cycle", "first_date"),
         (
-            ONE_TOUCH_MAKE_WHOLE,
+            GREEN_PLAINS,
             {"bond.make_whole.dates.6": "2026-09-15"},
             "make_whole_short",
             "2026-09-15",
         ),
-        (
-            HUISHENG,
-            {"bond.calls.0.end": "2022-07-15", "market.valuation_date": "2022-06-01"},
-            "counted_call_ending",
-            "three months",
-        ),
-        (GREEN_PLAINS, {}, "make_whole_day_count", "points"),
         (BENCHMARK, {"bond.calls.0.trigger": 13}, "unusual_trigger", "share price of 1300"),
-        (BOEING, {"bond.puts": [{"price": 50}]}, "unusual_exercise_price", "face value"),
+        (
+            BOEING,
+            {"bond.puts": [{"date": "2026-01-15", "price": 50}]},
+            "unusual_exercise_price",
+            "face value",
+        ),
         (BOEING, {"bond.conversion_ratio": 0.3497}, "unusual_mandatory_ratio", "0.2914"),
         (VONOVIA, {"bond.accretion_yield": 0.25}, "unusual_rate", "accretion_yield"),
         (GREEN_PLAINS, {"bond.calls": ABSENT}, "unused_field", "make_whole"),
@@ -80,7 +67,3 @@ def test_a_yield_beside_past_dividends_is_no_double_count():
 
 def test_a_calendar_whose_holidays_reach_maturity_is_not_doubted():
     assert resolved(DATED, {"bond.calendar": "SouthKorea"}).warnings == []
-
-
-def test_a_counted_call_that_ends_with_the_bond_is_not_doubted():
-    assert resolved(HUISHENG, {"market.valuation_date": "2027-10-15"}).warnings == []

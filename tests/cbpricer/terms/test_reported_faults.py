@@ -199,7 +199,7 @@ def test_valuing_inside_a_call_window(model, spot, clean, delta):
 
 
 def test_valuing_above_a_counted_trigger_is_not_a_call(model):
-    call = {"price": 100, "trigger": 1.3, "trigger_days": [20, 30]}
+    call = {"start": "2026-03-15", "price": 100, "trigger": 1.3, "trigger_days": [20, 30]}
     result = priced(under(model, DATED), {"bond.calls": [call], "market.spot": 135})
     assert result["dirty_price"] > result["parity"] + 0.5
     assert len(result["warnings"]) == 1

@@ -45,8 +45,7 @@ def test_each_ships_as_written_and_prices(client, sheet, model):
     response = client.post("/price", json=request)
     assert response.status_code == 200, response.text
     result = response.json()
-    has_table = "make_whole" in request["bond"]
-    assert warning_codes(result) == (["make_whole_day_count"] if has_table else [])
+    assert warning_codes(result) == []
     assert result["price"] > max(result["parity"], result["bond_floor"])
     finer = dirty(request, {"numerics": {"elements": 300, "steps": 1200}})
     assert result["dirty_price"] == pytest.approx(finer, abs=0.005)

@@ -1,4 +1,4 @@
-"""What the holder converts into: the ratio, a make-whole table and a mandatory's strikes."""
+"""What the holder converts into. Amounts per share pass into the bond's currency here."""
 
 import itertools
 import math
@@ -7,21 +7,25 @@ from collections.abc import Sequence
 from cbpricer.problems import invalid
 from cbpricer.resolve.conventions import Conventions
 from cbpricer.schemas import bond as schema
-from solver.terms import MakeWhole, Mandatory
+from solver.terms import DividendProtection, MakeWhole, Mandatory
 
-_RATIO_AGREEMENT = 1e-3
+RATIO_AGREEMENT = 1e-3
 
 
 def conversion_ratio(terms: schema.Bond) -> float:
     ratio, price = terms.conversion_ratio, terms.conversion_price
+    face = terms.face_value * (terms.fixed_fx or 1.0)
     if ratio is None:
         if price is None:
             raise invalid("bond.conversion_ratio", "is required, or else `conversion_price`")
-        return terms.face_value / price
-    if price is not None and abs(ratio * price / terms.face_value - 1) > _RATIO_AGREEMENT:
+        return face / price
+    if price is not None and abs(ratio * price / face - 1) > RATIO_AGREEMENT:
+        name, doubt = "`face_value`", "or the price in another currency, which needs `fixed_fx`"
+        if terms.fixed_fx:
+            name, doubt = "`face_value` × `fixed_fx`", "or `fixed_fx` inverted"
         message = (
-            f"disagrees with `conversion_ratio`: their product is {ratio * price:.6g}, "
-            f"but `face_value` is {terms.face_value:.10g}; is the ratio for another denomination?"
+            f"disagrees with `conversion_ratio`: their product is {ratio * price:.6g}, but {name} "
+            f"is {face:.10g}; is the ratio for another denomination, {doubt}?"
         )
         raise invalid("bond.conversion_price", message)
     return ratio
@@ -43,11 +47,13 @@ def make_whole(conventions: Conventions, ratio: float) -> MakeWhole | None:
             message = f"has {len(row)} entries for {len(table.share_prices)} share prices"
             raise invalid(f"{field}.shares[{index}]", message)
     max_ratio = table.max_ratio or math.inf
-    if max_ratio < ratio * (1 - _RATIO_AGREEMENT):
+    if max_ratio < ratio * (1 - RATIO_AGREEMENT):
         message = f"caps the whole ratio, extra shares included, so it is at least {ratio:.6g}"
         raise invalid(f"{field}.max_ratio", message)
     rows = tuple(map(tuple, table.shares))
-    return MakeWhole(tuple(times), tuple(table.share_prices), rows, max(max_ratio, ratio))
+    fx = conventions.terms.fixed_fx
+    prices = [price / fx for price in table.share_prices] if fx else table.share_prices
+    return MakeWhole(tuple(times), tuple(prices), rows, max(max_ratio, ratio))
 
 
 def mandatory(terms: schema.Bond) -> Mandatory | None:
@@ -57,9 +63,19 @@ def mandatory(terms: schema.Bond) -> Mandatory | None:
     if strikes.upper_strike < strikes.lower_strike:
         message = "is below `lower_strike`; are the two swapped?"
         raise invalid("bond.mandatory.upper_strike", message)
-    if terms.redemption != 100:
-        raise invalid("bond.redemption", "has no effect: a mandatory repays no principal")
-    return Mandatory(strikes.lower_strike, strikes.upper_strike)
+    fx = terms.fixed_fx or 1.0
+    return Mandatory(strikes.lower_strike / fx, strikes.upper_strike / fx)
+
+
+def dividend_protection(conventions: Conventions) -> DividendProtection | None:
+    terms = conventions.terms.dividend_protection
+    if terms is None:
+        return None
+    threshold, starts = terms.threshold / (conventions.terms.fixed_fx or 1.0), []
+    if terms.year_start is not None:
+        start = conventions.years(terms.year_start, "bond.dividend_protection.year_start")
+        starts = conventions.anniversaries(start) if threshold else []
+    return DividendProtection(terms.style, threshold, tuple(starts))
 
 
 def _check_rising(values: Sequence[float], field: str) -> None:

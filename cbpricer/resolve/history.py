@@ -1,0 +1,107 @@
+"""The closes, or the days already counted, that counts of days start from."""
+
+import operator
+from collections.abc import Sequence
+
+from cbpricer.problems import invalid
+from cbpricer.schemas import market as schema
+from solver.results import Notice
+from solver.terms import Bond, Call, DaysCounted, Put
+
+# How far a share may move between two prices before that is doubted, and before it is refused.
+_UNUSUAL_MOVE, _UNUSUAL_JUMP, _ANOTHER_UNIT = 1.3, 1.8, 20
+
+
+def resolve_closes(
+    market: schema.ImpliedMarket, bond: Bond, warnings: list[Notice]
+) -> tuple[float, ...]:
+    closes = market.closes
+    if not closes:
+        return ()
+    if market.days_counted is not None:
+        raise invalid("market.days_counted", "cannot go with `closes`; send one of them")
+    if not _counted(bond.calls) and not _counted(bond.puts):
+        warnings.append(_unused("closes", "call or put"))
+        return ()
+    move = _ratio(closes[-1], market.spot)
+    if move > _ANOTHER_UNIT:
+        message = (
+            f"the last is {closes[-1]:g} and the spot is {market.spot:g}; send both in the same "
+            "currency unit"
+        )
+        raise invalid("market.closes", message)
+    if move > _UNUSUAL_MOVE:
+        warnings.append(
+            _unusual(
+                f"The last of market.closes is {closes[-1]:g} and the spot is {market.spot:g}. "
+                "Check that they are in the same unit, and that the oldest close comes first."
+            )
+        )
+    elif move > 1.02 and closes[0] == market.spot:
+        message = (
+            "The first of market.closes is the spot, and the last is not. The oldest comes first."
+        )
+        warnings.append(_unusual(message))
+    elif max(closes) > _UNUSUAL_JUMP * min(closes):
+        steps = list(map(operator.truediv, closes[1:], closes))
+        if max(max(steps), 1 / min(steps)) > _UNUSUAL_JUMP:
+            message = "market.closes jump overnight. Check for a split, or for a change of unit."
+            warnings.append(_unusual(message))
+    return tuple(closes)
+
+
+def resolve_days_counted(
+    sent: schema.DaysCounted | None, bond: Bond, parity: float, warnings: list[Notice]
+) -> DaysCounted | None:
+    if sent is None:
+        return None
+    calls, puts = _counted(bond.calls), _counted(bond.puts)
+    days = DaysCounted(
+        _days("call", sent.call, calls, warnings), _days("put", sent.put, puts, warnings)
+    )
+    above = min([call.trigger or 0.0 for call in calls], default=0.0)
+    below = max([put.trigger or 0.0 for put in puts], default=0.0)
+    if days.call and days.put and below <= above:
+        message = "the last close cannot have met both the call's trigger and the put's; one is 0"
+        raise invalid("market.days_counted", message)
+    level = parity / 100
+    if (days.call and level * _UNUSUAL_MOVE < above) or (
+        days.put and level > _UNUSUAL_MOVE * below
+    ):
+        warnings.append(
+            _unusual(
+                "market.days_counted says that the last close met a trigger, but the spot is far "
+                f"from it, at {level:.3g} times the conversion price."
+            )
+        )
+    return days
+
+
+def _days(kind: str, days: int, rights: Sequence[Call | Put], warnings: list[Notice]) -> int:
+    longest = max([right.trigger_days[1] for right in rights if right.trigger_days], default=0)
+    if days > longest == 0:
+        warnings.append(_unused(f"days_counted.{kind}", kind))
+    elif days > longest:
+        message = (
+            f"market.days_counted.{kind} is {days}, but the {kind} looks back only {longest} "
+            "trading days. It is priced with all of those counted."
+        )
+        warnings.append(_unusual(message))
+    return min(days, longest)
+
+
+def _counted(rights: Sequence[Call | Put]) -> list[Call | Put]:
+    return [right for right in rights if right.trigger_days]
+
+
+def _ratio(one: float, other: float) -> float:
+    return max(one / other, other / one)
+
+
+def _unused(name: str, kind: str) -> Notice:
+    message = f"market.{name} has no effect: no {kind} that remains has trigger_days."
+    return Notice("unused_field", message)
+
+
+def _unusual(message: str) -> Notice:
+    return Notice("unusual_history", message)
