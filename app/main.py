@@ -12,6 +12,7 @@ from starlette.routing import Route
 from app import explorer, problems
 from app.http import openapi
 from app.http.auth import API_KEY, require_key
+from app.http.book import FAILED_ROWS, TEMPLATE_PATH, book_template
 from app.http.dispatch import Dispatch
 from app.http.health import health_routes
 from app.http.messages import problem_response
@@ -24,7 +25,7 @@ from app.work.warm_up import warm_up
 from cbpricer.parallel.launchers import Launcher, best_launcher
 from cbpricer.parallel.pool import Pool
 
-_GET_ROUTES = ("/", "/docs", "/openapi.json", "/healthz", "/readyz", "/metrics")
+_GET_ROUTES = ("/", "/docs", "/openapi.json", "/healthz", "/readyz", "/metrics", TEMPLATE_PATH)
 
 
 def create_app(settings: Settings | None = None, launcher: Launcher | None = None) -> FastAPI:
@@ -59,6 +60,7 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
     }
     app.routes.extend(Route(path, route, methods=["POST"]) for path, route in pricing.items())
     app.routes.append(Route("/metrics", require_key(metrics, settings.api_keys), methods=["GET"]))
+    app.routes.append(Route(TEMPLATE_PATH, book_template, methods=["GET"]))
     app.include_router(health_routes(lifecycle))
     explorer.install(app)
 
@@ -70,7 +72,7 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["authorization", API_KEY, REQUEST_ID],
-            expose_headers=["retry-after", REQUEST_ID],
+            expose_headers=["retry-after", REQUEST_ID, FAILED_ROWS],
         )
     app.add_middleware(Observation, metrics, paths)
     return app

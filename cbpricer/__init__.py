@@ -4,6 +4,7 @@ Only the names in `__all__` are public.
 """
 
 from cbpricer.api import greeks, implied, price, surface
+from cbpricer.books.api import book
 from cbpricer.problems import Problem
 from cbpricer.schemas import GreeksResponse, ImpliedResponse, PriceResponse, SurfaceResponse
 from cbpricer.schemas.bond import Bond, DividendProtection, MakeWhole, Mandatory
@@ -45,6 +46,7 @@ __all__ = [
     "Reset",
     "SurfaceResponse",
     "Target",
+    "book",
     "greeks",
     "implied",
     "price",

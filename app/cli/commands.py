@@ -9,11 +9,11 @@ from importlib.metadata import version
 
 from pydantic import ValidationError
 
-from app.cli import measure, serve
+from app.cli import book, measure, serve
 from app.cli.terminal import say
 from app.runtime.settings import ENV_PREFIX, Settings, unknown_variables
 
-_COMMANDS = (serve, measure)
+_COMMANDS = (serve, book, measure)
 _USAGE_ERROR = 2
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from app.http import book
 from app.http.messages import PROBLEM_JSON
 from cbpricer import schemas
 from cbpricer.measures import MEASURES
@@ -66,6 +67,10 @@ def document() -> Json:
         "servers": [{"url": "."}],
         "paths": {
             **{f"/{name}": {"post": _pricing(name, route)} for name, route in _PRICING.items()},
+            **book.described(
+                {status: _problem(meaning) for status, meaning in _REFUSALS.items()},
+                _KEY_IF_CONFIGURED,
+            ),
             "/healthz": {"get": _probe("healthz", "Is the process alive?", "It needs a restart.")},
             "/readyz": {"get": _probe("readyz", "Does it want traffic?", "Warming or draining.")},
             "/metrics": {"get": _metrics()},

@@ -11,6 +11,7 @@ from functools import partial
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.http.book import book
 from app.http.call import Call, Handler
 from app.http.deadline import while_wanted
 from app.http.intake import Intake, Room
@@ -38,6 +39,7 @@ def pricing_routes(
     return {
         **{f"/{measure}": route(singles, partial(_single, measure)) for measure in MEASURES},
         "/batch": route(batches, partial(_batch, metrics)),
+        "/book": route(batches, partial(book, metrics)),
     }
 
 

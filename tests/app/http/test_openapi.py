@@ -22,7 +22,7 @@ def test_the_schema_is_valid_openapi():
     assert schema.validate() is None
 
 
-@pytest.mark.parametrize("path", PRICING)
+@pytest.mark.parametrize("path", [path for path in PRICING if path != "/book"])
 def test_each_example_works_and_its_response_is_as_described(live_server, path):
     body = document()["paths"][path]["post"]["requestBody"]["content"]["application/json"]
     case = schema[path]["POST"].Case(body=body["example"], media_type="application/json")

@@ -1,0 +1,200 @@
+"""A priced book: its columns, each row's results, positions, and totals."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, TypedDict
+
+from cbpricer.books.cells import listed
+from cbpricer.books.columns.fields import Path, usual_name
+from cbpricer.books.columns.headers import Column
+from cbpricer.books.extras import GROUPS, PROFITS, Extras
+from cbpricer.books.reading import Book, Notice, Row
+from cbpricer.books.valuation import Valuation
+from cbpricer.problems import FieldError
+
+Results = dict[str, float | None]
+
+REMARKS = ("warnings", "error")
+_POINT_RISKS = ("vega", "theta", "rho", "credit01", "dividend01", "fx_delta")
+
+
+class Style(NamedTuple):
+    decimals: int
+    percent: bool = False
+
+
+_POINTS, _RISK, _SMALL, _MONEY = Style(3), Style(4), Style(6), Style(0)
+_PERCENT = Style(2, percent=True)
+_ALWAYS = {
+    "price": _POINTS,
+    "accrued": _POINTS,
+    "dirty_price": _POINTS,
+    "parity": _POINTS,
+    "premium": _PERCENT,
+    "bond_floor": _POINTS,
+    "delta": _RISK,
+    "gamma": _SMALL,
+    "parity_delta": _PERCENT,
+    "parity_gamma": _SMALL,
+} | dict.fromkeys(_POINT_RISKS[:-1], _RISK)
+_POSITIONS = {"position_value": _MONEY, "shares_to_hedge": _MONEY} | {
+    f"position_{risk}": _MONEY for risk in ("delta", "gamma", *_POINT_RISKS)
+}
+_OF_AN_EARLIER_RUN = re.compile(
+    "|".join([*_ALWAYS, *_POSITIONS, *REMARKS, *GROUPS["yields"], *GROUPS["endings"]])
+    + r"|fx_delta|cheapness|implied_\w+|(position_)?(hedged_)?pnl \(.*\)"
+)
+
+
+class Fault(TypedDict):
+    column: str
+    field: str
+    message: str
+
+
+@dataclass(slots=True)
+class PricedRow:
+    row: Row
+    results: Results
+    warnings: list[Notice]
+    faults: list[Fault]
+
+    @property
+    def error(self) -> str:
+        parts = (filter(None, (fault["column"], fault["message"])) for fault in self.faults)
+        return "; ".join(map(": ".join, parts))
+
+    @property
+    def warning(self) -> str:
+        return "; ".join(f"{notice['code']}: {notice['message']}" for notice in self.warnings)
+
+
+class Total(NamedTuple):
+    currency: str
+    positions: int
+    left_out: int  # rows that could not be priced
+    results: dict[str, float]
+
+    def __str__(self) -> str:
+        missing = f"; leaves out {self.left_out:,} not priced" if self.left_out else ""
+        return f"{self.positions:,} position{'s' * (self.positions != 1)}{missing}"
+
+
+@dataclass(slots=True)
+class PricedBook:
+    inputs: dict[str, tuple[int, Column]]  # by a name that is unique, with its place in a row
+    styles: dict[str, Style]  # of the results, in order
+    rows: list[PricedRow]
+    totals: list[Total]
+    notes: list[str]
+
+
+def priced(book: Book, extras: Extras, valuations: Iterable[Valuation]) -> PricedBook:
+    """`valuations` are those of `tasks_of(book)`, in order."""
+    rest, rows = iter(list(valuations)), []
+    for row in book.rows:
+        valuation = next(rest) if row.request else Valuation(errors=row.errors)
+        if row.quantity is not None and not valuation.errors:
+            valuation.results |= _position(row.quantity, valuation.results, extras)
+        faults = [_located(error, row, book.sources) for error in valuation.errors]
+        rows.append(PricedRow(row, valuation.results, row.warnings + valuation.warnings, faults))
+    styles = _styles(book, extras, {name for row in rows for name in row.results})
+    notes = list(book.notes)
+    inputs = dict(_inputs(book.columns, {*styles, *REMARKS}, notes))
+    summed = [name for name in styles if name.startswith("position_")]
+    return PricedBook(inputs, styles, rows, _totals(rows, summed) if summed else [], notes)
+
+
+def _position(quantity: float, results: Results, extras: Extras) -> Results:
+    """In the bond's currency. Parity stands in for ratio × spot, whatever the share's currency."""
+    found = {name: value for name, value in results.items() if value is not None}
+    value, parity = quantity * found["value"], found["parity"]
+    a_point = value / found["dirty_price"] if found["dirty_price"] else 0.0
+    profits = [f"{profit} ({label})" for label in extras.scenarios for profit in PROFITS]
+    return {
+        "position_value": value,
+        "shares_to_hedge": quantity * found["delta"],
+        "position_delta": a_point * found["parity_delta"] * parity,
+        "position_gamma": a_point * found["parity_gamma"] * parity**2 / 100,
+        **{f"position_{n}": a_point * found[n] for n in (*_POINT_RISKS, *profits) if n in found},
+    }
+
+
+def _styles(book: Book, extras: Extras, found: set[str]) -> dict[str, Style]:
+    styles = _ALWAYS | {"fx_delta": _RISK}
+    if any(path[0] == "target" for path in book.sources):
+        implied = sorted(name for name in found if name.startswith("implied_"))
+        styles |= dict.fromkeys(implied or ["implied_volatility"], _PERCENT) | {
+            "cheapness": _POINTS
+        }
+    for name in extras.analysis:
+        styles[name] = Style(2) if name in ("breakeven_years", "expected_life") else _PERCENT
+    profits = [f"{profit} ({label})" for label in extras.scenarios for profit in PROFITS]
+    styles |= dict.fromkeys(profits, _POINTS)
+    if ("quantity",) in book.sources:
+        styles |= _POSITIONS | {f"position_{name}": _MONEY for name in profits}
+    return {n: style for n, style in styles.items() if "fx_delta" not in n or "fx_delta" in found}
+
+
+def _inputs(
+    columns: list[Column], results: set[str], notes: list[str]
+) -> Iterator[tuple[str, tuple[int, Column]]]:
+    """A book that was priced before gets new results in place of its old ones."""
+    was_priced = {"price", *REMARKS} <= {column.name for column in columns}
+    taken, own = set(results), []
+    for place, column in enumerate(columns):
+        if was_priced and not column.path and _OF_AN_EARLIER_RUN.fullmatch(column.name):
+            continue
+        name = f"{column.name} (input)" if column.name in results else column.name
+        name = f"{name} ({place + 1})" if name in taken else name
+        taken.add(name)
+        own += [] if column.path else [column.name]
+        yield name, (place, column)
+    if own:
+        notes.append(f"Passed through: {listed(own, most=100)}")
+    if "price" in map(str.lower, own) and "cheapness" not in results:
+        notes.append("To compare the model with the column of prices, name it market_price")
+
+
+def _totals(rows: list[PricedRow], names: list[str]) -> list[Total]:
+    by_currency = defaultdict(list)
+    for row in rows:
+        if row.row.quantity is not None or row.faults:
+            by_currency[row.row.currency].append(row)
+    totals = []
+    for currency, held in sorted(by_currency.items()):
+        good = [row.results for row in held if not row.faults]
+        sums = {
+            name: math.fsum(results.get(name) or 0 for results in good)
+            for name in names
+            # A scenario that failed for one bond has no total; only some bonds have an FX risk.
+            if name == "position_fx_delta" or all(name in results for results in good)
+        }
+        totals.append(Total(currency, len(good), len(held) - len(good), sums))
+    return totals
+
+
+def _located(error: FieldError, row: Row, sources: dict[Path, str]) -> Fault:
+    """An error, under the header of the column to change or to add."""
+    path: Path = ()
+    for index, part in re.findall(r"\[(\d+)\]|([^.\[\]]+)", error["field"]):
+        if index:  # as the request counts
+            numbers = row.list_numbers.get(".".join(map(str, path)), [])
+            path += (numbers[int(index)] if int(index) < len(numbers) else int(index) + 1,)
+        else:
+            path += (int(part) if part.isdecimal() else part,)
+    return {"column": _source(path, sources), "field": error["field"], "message": error["message"]}
+
+
+def _source(path: Path, sources: dict[Path, str]) -> str:
+    for depth in range(len(path), 0, -1):
+        if source := sources.get(path[:depth]):
+            within = (f"item {part}" if isinstance(part, int) else part for part in path[depth:])
+            return ", ".join([source, *within])
+    members = [source for each, source in sources.items() if each[: len(path)] == path]
+    if len(path) > 1 and members:
+        return ", ".join(members[:4])
+    return usual_name(path) if path else ""

@@ -1,0 +1,45 @@
+"""CSV and TSV: UTF-8, decimal points and ISO dates, whatever the input had."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+from cbpricer.books.cells import Cell, as_text
+from cbpricer.books.results import REMARKS, PricedBook
+
+# A signed number is harmless, and must stay a number.
+_FORMULA = re.compile(r"(?![-+][\d.,' ]*(e[-+]?\d+)?(%|bps?)?\Z)(\s*[=+\-@＝＋－＠]|[\t\r])", re.I)
+
+
+def write_csv(book: PricedBook) -> bytes:
+    return delimited(_rows(book), ",")
+
+
+def write_tsv(book: PricedBook) -> bytes:
+    return delimited(_rows(book), "\t")
+
+
+def delimited(rows: Iterable[Iterable[object]], separator: str) -> bytes:
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=separator).writerows(rows)
+    return stream.getvalue().encode(errors="replace")
+
+
+def inert(cell: Cell) -> str:
+    """Text that a spreadsheet would run gets an apostrophe."""
+    text = as_text(cell)
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _rows(book: PricedBook) -> Iterator[list[object]]:
+    places = [place for place, _ in book.inputs.values()]
+    yield [inert(name) for name in (*book.inputs, *book.styles, *REMARKS)]
+    for row in book.rows:
+        cells = row.row.cells
+        yield [
+            *[inert(cells[place]) for place in places],
+            *map(row.results.get, book.styles),
+            inert(row.warning),
+            inert(row.error),
+        ]
