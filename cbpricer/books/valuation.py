@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from cbpricer.books.cells import percentage
 from cbpricer.books.extras import Extras
 from cbpricer.books.reading import Book, Notice
 from cbpricer.measures import MEASURES, Report
@@ -109,7 +110,8 @@ def _keep_implied(job: _Job, report: Report) -> None:
     valuation.results[f"implied_{name}"] = report["implied"]
     valuation.warnings += report["warnings"]
     if not is_given:
-        job.request["market"] = market | {name: report["implied"]}
+        # With its unit, so that a high value is not taken for a percentage sent by mistake.
+        job.request["market"] = market | {name: percentage(report["implied"]).text}
         _warn(valuation, "priced_at_implied", f"no {name} was given, so the implied one was used")
 
 
