@@ -17,7 +17,7 @@ from cbpricer.books.valuation import Request, Valuation, tasks_of, value_tasks
 from cbpricer.books.writers import FORMATS, as_file
 from cbpricer.measures import Report
 from cbpricer.problems import invalid
-from cbpricer.schemas.wording import shorten, suggest
+from cbpricer.schemas.wording import shorten
 
 Parameters = list[tuple[str, bytes]]
 
@@ -81,7 +81,7 @@ def _check_names(query: Parameters) -> None:
     names = [name for name, _ in query]
     for name in dict.fromkeys(names):
         if name not in _REPEATED + _SINGLE:
-            remedy = f"{suggest(name, _SINGLE + _REPEATED)} (a field is given as set=FIELD=VALUE)"
+            remedy = f"expected one of {', '.join(_SINGLE + _REPEATED)} (a field is given as set=FIELD=VALUE)"
             raise invalid(shorten(name), f"unknown parameter; {remedy}")
         if name in _SINGLE and names.count(name) > 1:
             raise invalid(name, "is given more than once; keep one")

@@ -9,7 +9,7 @@ from cbpricer.measures import Report
 from cbpricer.problems import Problem, invalid
 from cbpricer.schemas.parsing import parse
 from cbpricer.schemas.python_values import plain
-from cbpricer.schemas.wording import shorten, suggest
+from cbpricer.schemas.wording import shorten
 
 ENDINGS = ("converted", "called", "put", "redeemed", "defaulted")
 GROUPS = {
@@ -42,7 +42,7 @@ def read_extras(
     """A scenario is an item of POST /scenarios, or text such as `spot=-20%,volatility=5%`."""
     wanted = {name for group in groups for name in re.findall(r"[^,\s]+", group.lower())}
     for name in wanted - GROUPS.keys():
-        raise invalid("with", f'"{shorten(name)}" is not known; {suggest(name, list(GROUPS))}')
+        raise invalid("with", f'"{shorten(name)}" is not known; expected yields or endings')
     columns = tuple(name for group in GROUPS if group in wanted for name in GROUPS[group])
     labelled: dict[str, dict[str, Any]] = {}
     for label, shifts in map(_labelled, scenarios):
