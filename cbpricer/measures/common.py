@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from cbpricer.problems import invalid
 from cbpricer.resolve.request import Resolved
 from cbpricer.schemas.requests import PricingRequest
+from solver.checks.inputs import vouch_for
 from solver.errors import PricingError
 from solver.results import Fitted, Notice, NumericsUsed
 from solver.terms import AFV
@@ -19,6 +20,7 @@ Result = TypeVar("Result")
 
 def solve(measure: Callable[..., Result], resolved: Resolved, **options: Any) -> Result:
     """One of the solver's measures, with its refusals in the request's words."""
+    vouch_for(resolved.inputs)
     try:
         return measure(*resolved.inputs, **options)
     except PricingError as error:

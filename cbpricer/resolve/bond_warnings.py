@@ -17,22 +17,27 @@ _SMALL_FACE = 50
 
 
 def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
-    fixed_fx = conventions.terms.fixed_fx or 1.0
-    yield from _holidays(conventions)
+    terms = conventions.terms
+    fixed_fx = terms.fixed_fx or 1.0
     yield from _settlement(bond, conventions)
-    yield from _make_whole(bond, conventions)
-    yield from _unused_fields(conventions.terms)
+    yield from _unused_fields(terms)
     yield from _unusual_rates(conventions)
-    yield from _unusual_prices(bond, conventions.terms.redemption)
+    yield from _unusual_prices(bond, terms.redemption)
     yield from _unusual_triggers(bond, fixed_fx)
-    yield from _unusual_floors(bond, fixed_fx)
-    yield from _mandatory_ratio(bond)
+    if terms.calendar in LAST_YEAR_OF_HOLIDAYS:
+        yield from _holidays(terms.calendar, terms.maturity)
+    if bond.make_whole:
+        yield from _make_whole(bond, bond.make_whole.times, conventions)
+    if bond.puts or bond.resets:
+        yield from _unusual_low_triggers(bond)
+        yield from _unusual_floors(bond, fixed_fx)
+    if bond.mandatory:
+        yield from _mandatory_ratio(bond, bond.mandatory.upper_strike)
 
 
-def _holidays(conventions: Conventions) -> Iterator[Notice]:
-    calendar, maturity = conventions.terms.calendar, conventions.terms.maturity
-    last_year = LAST_YEAR_OF_HOLIDAYS.get(calendar or "")
-    if last_year and (not isinstance(maturity, date) or maturity.year > last_year):
+def _holidays(calendar: str, maturity: object) -> Iterator[Notice]:
+    last_year = LAST_YEAR_OF_HOLIDAYS[calendar]
+    if not isinstance(maturity, date) or maturity.year > last_year:
         yield Notice(
             "calendar_holidays_end",
             f"The {calendar} calendar lists its movable holidays only to the end of {last_year}; "
@@ -55,9 +60,7 @@ def _settlement(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
         )
 
 
-def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
-    if bond.make_whole is None:
-        return
+def _make_whole(bond: Bond, times: tuple[float, ...], conventions: Conventions) -> Iterator[Notice]:
     if not bond.calls:
         yield Notice(
             "unused_field",
@@ -65,10 +68,12 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
             "It counts only in a takeover scenario.",
         )
         return
-    first, last = bond.make_whole.times[0], bond.make_whole.times[-1]
+    first, last = times[0], times[-1]
     # The table is read on the day of notice.
-    opens = max(min(call.start - call.notice for call in bond.calls), conventions.issue or 0.0, 0.0)
-    closes = min(max(call.end - call.notice for call in bond.calls), conventions.maturity)
+    opens = max(
+        min([call.start - call.notice for call in bond.calls]), conventions.issue or 0.0, 0.0
+    )
+    closes = min(max([call.end - call.notice for call in bond.calls]), conventions.maturity)
     if opens < first - INSTANT or closes > last + INSTANT:
         yield Notice(
             "make_whole_short",
@@ -80,8 +85,9 @@ def _make_whole(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
 
 def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
     calls = terms.calls or ()
-    accreted = any(right.price == "accreted" for right in (*calls, *(terms.puts or ())))
-    if terms.accretion_yield is not None and not accreted:
+    if terms.accretion_yield is not None and not any(
+        right.price == "accreted" for right in (*calls, *(terms.puts or ()))
+    ):
         yield Notice(
             "unused_field",
             'bond.accretion_yield has no effect unless a call or put has the price "accreted". '
@@ -98,7 +104,7 @@ def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
         yield Notice(
             "unused_field", "bond.dividend_protection.year_start has no effect without a threshold."
         )
-    if any(call.trigger is None and call.trigger_base == "call_price" for call in calls):
+    if [call for call in calls if call.trigger is None and call.trigger_base == "call_price"]:
         yield Notice(
             "unused_field",
             "A call has a trigger_base but no trigger, so it is allowed at any share price.",
@@ -152,6 +158,9 @@ def _unusual_triggers(bond: Bond, fixed_fx: float) -> Iterator[Notice]:
             f"The trigger of {highest:g} in {above[highest]} is met only from a share price of "
             f"{level:.6g}. A trigger is a multiple of the conversion price, not a share price.",
         )
+
+
+def _unusual_low_triggers(bond: Bond) -> Iterator[Notice]:
     for field, clauses in (("bond.puts", bond.puts), ("bond.resets", bond.resets)):
         triggers = [clause.trigger for clause in clauses if clause.trigger]
         if odd := [level for level in triggers if not _LOWEST_USUAL_TRIGGER <= level <= 1]:
@@ -176,10 +185,10 @@ def _unusual_floors(bond: Bond, fixed_fx: float) -> Iterator[Notice]:
             return
 
 
-def _mandatory_ratio(bond: Bond) -> Iterator[Notice]:
-    if bond.mandatory is None or bond.conversion.start > bond.maturity - INSTANT:
+def _mandatory_ratio(bond: Bond, upper_strike: float) -> Iterator[Notice]:
+    if bond.conversion.start > bond.maturity - INSTANT:
         return
-    fewest = bond.face_value / bond.mandatory.upper_strike
+    fewest = bond.face_value / upper_strike
     if bond.conversion_ratio > 1.01 * fewest:
         yield Notice(
             "unusual_mandatory_ratio",

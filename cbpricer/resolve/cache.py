@@ -1,4 +1,4 @@
-"""Remembers what was resolved: a trading system sends the same terms on every tick."""
+"""A cache keyed by what was sent."""
 
 import marshal
 import threading
@@ -7,17 +7,8 @@ from typing import Any, Generic, TypeVar
 
 from cachetools import LRUCache
 
-from cbpricer.resolve.bond import ResolvedBond
-from cbpricer.resolve.curves import Dividends
-from solver.terms import Curve
-
 Value = TypeVar("Value")
 
-# Generous estimates, which take in the timeline that the solver keeps on each bond.
-_BYTES_A_BOND = 4_000
-_BYTES_AN_EVENT = 600
-_BYTES_A_TABLE_ENTRY = 64
-_BYTES_A_DIVIDEND = 120
 _BYTES_AN_ENTRY = 400
 
 
@@ -60,15 +51,3 @@ class Cache(Generic[Value]):
         if size <= self._entries.maxsize:
             with self._lock:
                 self._entries[key] = value, size
-
-
-def bytes_of_bond(resolved: ResolvedBond) -> int:
-    bond = resolved.bond
-    prices = [call.price for call in bond.calls] + [put.price for put in bond.puts]
-    events = len(bond.coupons) + sum(len(p.times) if isinstance(p, Curve) else 1 for p in prices)
-    table = sum(map(len, bond.make_whole.shares)) if bond.make_whole else 0
-    return _BYTES_A_BOND + events * _BYTES_AN_EVENT + table * _BYTES_A_TABLE_ENTRY
-
-
-def bytes_of_dividends(dividends: Dividends) -> int:
-    return (len(dividends.past) + len(dividends.ahead)) * _BYTES_A_DIVIDEND

@@ -1,13 +1,14 @@
 """How a bond counts and moves time. Times go in and come out as years from valuation."""
 
 import bisect
+import functools
 import itertools
 import math
 from datetime import date
 
 from cbpricer.problems import invalid
 from cbpricer.resolve import calendars, months
-from cbpricer.resolve.clock import DAY, DAYS_A_YEAR, INSTANT, Clock
+from cbpricer.resolve.clock import DAYS_A_YEAR, INSTANT, Clock
 from cbpricer.schemas.bond import Bond
 from cbpricer.schemas.coupon import Coupon
 from cbpricer.schemas.times import MAX_YEARS
@@ -29,6 +30,7 @@ class Conventions:
         self.terms = terms
         self.clock = clock
         self.coupon = coupon = terms.coupon or _NO_COUPON
+        self.moves_payments = self.dated and terms.business_day_convention != "unadjusted"
         self.perpetual = terms.maturity == "perpetual"
         due = (
             None if terms.maturity == "perpetual" else clock.years(terms.maturity, "bond.maturity")
@@ -72,10 +74,10 @@ class Conventions:
         """The day count's years between two times that lie within `cycle`."""
         return (end - start) * (DAYS_A_YEAR / 360 if self.coupon.day_count == "ACT/360" else 1)
 
-    def quarter_ends(self, before: float) -> list[float]:
+    def quarter_ends(self, before: float) -> tuple[float, ...]:
         """Those at which the present quarter and the later ones end."""
         ends = _even_steps(self.maturity, 4, 0.0, before)
-        return [end for end in ends if INSTANT < end < before - INSTANT]
+        return tuple([end for end in ends if INSTANT < end < before - INSTANT])
 
     def anniversaries(self, time: float) -> list[float]:
         """From the last one on or before valuation to the first on or after maturity."""
@@ -128,6 +130,11 @@ class DatedConventions(Conventions):
         self._today = (clock.today or date.min).toordinal()
         super().__init__(terms, clock, horizon)
 
+    def years(self, time: date | float, field: str) -> float:
+        if isinstance(time, date) and self.clock.today:
+            return (time.toordinal() - self._today) / DAYS_A_YEAR
+        return super().years(time, field)
+
     def regular_dates(self, earliest: float, latest: float) -> list[float]:
         anchor, step = self._date(self.anchor), 12 // self.coupon.frequency
         day = months.LAST_DAY if self._pays_at_month_ends(anchor, step) else anchor.day
@@ -152,20 +159,18 @@ class DatedConventions(Conventions):
             periods += (min(last, b) - max(first, a)) / (b - a)
         return periods / self.coupon.frequency
 
-    def quarter_ends(self, before: float) -> list[float]:
-        march = months.month_of(date(2000, 3, 1))
-        ends = self._month_steps(march, months.LAST_DAY, 3, 0.0, before)
-        # On a quarter's last day `met` is still that quarter's, and today's close opens the next.
-        return [end or DAY for end in ends if end >= 0 and (end or DAY) < before]
+    def quarter_ends(self, before: float) -> tuple[float, ...]:
+        ends = _quarter_ends(self._today, math.ceil(before))
+        return ends[: bisect.bisect_left(ends, before)]
 
     def anniversaries(self, time: float) -> list[float]:
         day = self._date(time)
         return self._month_steps(months.month_of(day), day.day, 12, 0.0, self.maturity)
 
     def payment(self, due: float) -> float:
-        convention = self.terms.business_day_convention
-        if convention == "unadjusted" or (day := self._ordinal(due)) > calendars.LAST_DAY:
+        if not self.moves_payments or (day := self._ordinal(due)) > calendars.LAST_DAY:
             return due
+        convention = self.terms.business_day_convention
         return (
             calendars.adjusted(self.terms.calendar, convention, day) - self._today
         ) / DAYS_A_YEAR
@@ -207,6 +212,14 @@ class DatedConventions(Conventions):
 
     def _date(self, years: float) -> date:
         return date.fromordinal(self._today + round(years * DAYS_A_YEAR))
+
+
+@functools.lru_cache(64)
+def _quarter_ends(today: int, years: int) -> tuple[float, ...]:
+    first = months.month_of(date.fromordinal(today)) // 3 * 3 + 2
+    days = months.ordinals(range(first, first + 12 * years + 1, 3), months.LAST_DAY)
+    # On a quarter's last day `met` is still that quarter's, and today's close opens the next.
+    return tuple([max(day - today, 1) / DAYS_A_YEAR for day in days])
 
 
 def conventions_of(terms: Bond, clock: Clock, horizon: float) -> Conventions:

@@ -18,11 +18,13 @@ def conversion(schedule: Schedule) -> Conversion:
     if terms is None:
         return Conversion(start=-math.inf if conventions.issue is None else conventions.issue)
     start, end = window(terms, "bond.conversion", conventions)
-    contingent = terms.contingent and _contingent(terms.contingent, start, conventions)
-    # Conversion is no payment and stays put, unless it would part from a coupon that moves.
-    moved = {period.end: period.payment for period in schedule.periods}
-    end = moved.get(end, end)
-    return Conversion(min(moved.get(start, start), end), end, terms.interest, contingent)
+    contingent = _contingent(terms.contingent, start, conventions) if terms.contingent else None
+    if conventions.moves_payments:
+        # Conversion is no payment and stays put, unless it would part from a coupon that moves.
+        moved = {period.end: period.payment for period in schedule.periods}
+        end = moved.get(end, end)
+        start = min(moved.get(start, start), end)
+    return Conversion(start, end, terms.interest, contingent)
 
 
 def _contingent(
@@ -38,15 +40,17 @@ def _contingent(
         raise invalid(field, message)
     if end < INSTANT:
         return None
-    return Contingent(terms.trigger, end, tuple(conventions.quarter_ends(end)), terms.met)
+    return Contingent(terms.trigger, end, conventions.quarter_ends(end), terms.met)
 
 
 def resets(conventions: Conventions, ratio: float) -> tuple[Reset, ...]:
     """Those still to come: today's conversion price already reflects the others."""
     terms, ahead = conventions.terms, []
+    if not terms.resets:
+        return ()
     fx = terms.fixed_fx or 1.0
     price = terms.face_value / ratio
-    for index, reset in enumerate(terms.resets or ()):
+    for index, reset in enumerate(terms.resets):
         field = f"bond.resets[{index}]"
         start, end = date_or_window(reset, field, conventions)
         _check_kind(reset, field)

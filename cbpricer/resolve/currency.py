@@ -13,9 +13,7 @@ from solver.terms import FX
 _ORDINARY, _LARGE, _INCREDIBLE = math.log(1.1), math.log(2), math.log(4)
 
 
-def resolve_fx(
-    fx: schema.FX | None, contract: ResolvedBond, curves: Curves, warnings: list[Notice]
-) -> FX | None:
+def resolve_fx(fx: schema.FX | None, contract: ResolvedBond, warnings: list[Notice]) -> FX | None:
     if fx is None:
         if contract.fixed_fx != 1:
             message = (
@@ -34,6 +32,7 @@ def resolve_fx(
             "currency. If it is in the share's, give the rate that the prospectus fixes."
         )
         warnings.append(Notice("unusual_fx", message))
+    curves = Curves(contract.clock, warnings)
     return FX(
         fx.spot,
         curves.resolve(fx.volatility, "fx.volatility", VARIANCE),

@@ -34,7 +34,7 @@ class Curves:
         self, sent: float | Sequence[schema.Pillar], name: str, rising: Total | None = None
     ) -> float | Curve:
         if isinstance(sent, float):
-            resolved: float | Curve = float(sent)
+            resolved: float | Curve = float(sent)  # no longer `Stated`
             highest = sent
         else:
             times, _, values = zip(*self._ahead(sent, f"market.{name}", rising), strict=True)

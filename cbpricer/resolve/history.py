@@ -51,10 +51,8 @@ def resolve_closes(
 
 
 def resolve_days_counted(
-    sent: schema.DaysCounted | None, bond: Bond, parity: float, warnings: list[Notice]
-) -> DaysCounted | None:
-    if sent is None:
-        return None
+    sent: schema.DaysCounted, bond: Bond, parity: float, warnings: list[Notice]
+) -> DaysCounted:
     calls, puts = _counted(bond.calls), _counted(bond.puts)
     days = DaysCounted(
         _days("call", sent.call, calls, warnings), _days("put", sent.put, puts, warnings)

@@ -27,7 +27,12 @@ class Levels(NamedTuple):
 
 
 def resolve_levels(
-    market: schema.ImpliedMarket, curves: Curves, credit_name: str, unknown: str | None, afv: bool
+    market: schema.ImpliedMarket,
+    rate: float | Curve,
+    curves: Curves,
+    credit_name: str,
+    unknown: str | None,
+    afv: bool,
 ) -> Levels:
     """`unknown` names a field that is being solved for, and so may be absent."""
     credit = getattr(market, credit_name)
@@ -39,7 +44,7 @@ def resolve_levels(
     credit = _UNKNOWN_CREDIT if credit is None else credit
     return Levels(
         curves.resolve(market.volatility or _UNKNOWN_VOLATILITY, "volatility", VARIANCE),
-        curves.resolve(market.rate, "rate"),
+        rate,
         curves.resolve(credit, credit_name, HAZARD if afv else None),
         curves.resolve(market.dividend_yield, "dividend_yield"),
         curves.resolve(market.borrow_cost, "borrow_cost"),
@@ -54,9 +59,9 @@ def resolve_market(
     unknown: str | None,
     warnings: list[Notice],
 ) -> Market:
-    bond = contract.bond
-    fx = resolve_fx(market.fx, contract, Curves(contract.clock, warnings), warnings)
-    parity = bond.parity_per_share * market.spot / (fx.spot if fx else 1.0)
+    bond, spot, counted = contract.bond, market.spot, market.days_counted
+    fx = resolve_fx(market.fx, contract, warnings)
+    parity = bond.parity_per_share * spot / (fx.spot if fx else 1.0)
     if not _LOWEST_PARITY <= parity <= _HIGHEST_PARITY:
         message = (
             f"Parity is {parity:.4g} percent of face. Check that the conversion ratio is for a "
@@ -64,11 +69,11 @@ def resolve_market(
         )
         warnings.append(Notice("unusual_parity", message))
     return Market(
-        market.spot,
+        spot,
         *levels,
         _dividends(dividends, levels, bond, warnings),
         resolve_closes(market, bond, warnings),
-        resolve_days_counted(market.days_counted, bond, parity, warnings),
+        resolve_days_counted(counted, bond, parity, warnings) if counted else None,
         _reset_intensity(market.reset_intensity, bond, unknown, warnings),
         fx,
     )

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from cbpricer.problems import invalid
 from cbpricer.resolve.clock import DAYS_A_YEAR, INSTANT
@@ -16,7 +16,8 @@ from solver.terms import Coupon, Floating
 _LONGEST_ROLL = 0.05
 
 
-class Period(NamedTuple):
+@dataclass(slots=True)
+class Period:
     """Interest runs from `start` to `end`, `length` years by the day count; `rate` is in points.
 
     If the period `floats`, its rate is still to be fixed, and `rate` is the margin.
@@ -43,14 +44,14 @@ class Schedule:
         self._cycle, edges = _period_edges(conventions)
         rates, fixed = period_rates(conventions, edges)
         past = max(bisect.bisect_right(edges, -_LONGEST_ROLL) - 1, 0)
-        payment, lengths = conventions.payment, self._lengths(edges[past:])
-        self.periods = [
-            Period(
-                edges[n], edges[n + 1], payment(edges[n + 1]), length, 100 * rates[n], n >= fixed
-            )
-            for n, length in enumerate(lengths, past)
-        ]
-        self._payments = [period.payment for period in self.periods]
+        starts, ends = edges[past:-1], edges[past + 1 :]
+        moves = conventions.moves_payments
+        self._payments = list(map(conventions.payment, ends)) if moves else ends
+        points = [100 * rate for rate in rates[past:]]
+        floats = [n >= fixed for n in range(past, len(rates))]
+        columns = starts, ends, self._payments, self._lengths(starts, ends), points, floats
+        self.periods = list(map(Period, *columns))
+        self._pays_interest = any(points) or any(floats)
         self._sellers = self._ex_coupon_period()
 
     def elapsed(self, period: Period, time: float) -> float:
@@ -64,7 +65,7 @@ class Schedule:
     def accrued(self, due: float, paid: float) -> float | None:
         """Interest up to `due` on the first coupon still unpaid at `paid`; None if it floats."""
         period = self._unpaid_at(paid)
-        if period is None:
+        if period is None or not self._pays_interest:
             return 0.0
         if period is self._sellers:
             to_run = self.conventions.year_fraction(min(due, period.end), period.end, self._cycle)
@@ -72,7 +73,7 @@ class Schedule:
         return None if period.floats else period.rate * self.elapsed(period, due)
 
     def coupons(self) -> tuple[Coupon, ...]:
-        if not any(period.rate or period.floats for period in self.periods):
+        if not self._pays_interest:
             return ()
         running = self._unpaid_at(self.settlement)
         return tuple(
@@ -97,15 +98,16 @@ class Schedule:
         )
         return [Notice("first_date_off_cycle", message)]
 
-    def _lengths(self, edges: list[float]) -> list[float]:
-        regular, fraction = self.conventions.regular_length(), self.conventions.year_fraction
-        lengths = []
-        for n, (start, end) in enumerate(itertools.pairwise(edges)):
-            # Only the first two periods and the last can be odd.
-            if regular and (1 < n < len(edges) - 2 or self._is_regular(start, end)):
-                lengths.append(regular)
-            else:
-                lengths.append(fraction(start, end, self._cycle))
+    def _lengths(self, starts: list[float], ends: list[float]) -> list[float]:
+        conventions, cycle = self.conventions, self._cycle
+        if (regular := conventions.regular_length()) is None:
+            return list(map(conventions.year_fraction, starts, ends, itertools.repeat(cycle)))
+        lengths = [regular] * len(ends)
+        # Only the first two periods and the last can be odd, and only if their dates were given.
+        given = conventions.first_coupon is not None, conventions.last_coupon is not None
+        for n in (0, *itertools.compress((min(1, len(ends) - 1), -1), given)):
+            if not self._is_regular(starts[n], ends[n]):
+                lengths[n] = conventions.year_fraction(starts[n], ends[n], cycle)
         return lengths
 
     def _is_regular(self, start: float, end: float) -> bool:

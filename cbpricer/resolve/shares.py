@@ -1,7 +1,7 @@
 """What the holder converts into. Amounts per share pass into the bond's currency here."""
 
-import itertools
 import math
+import operator
 from collections.abc import Sequence
 
 from cbpricer.problems import invalid
@@ -42,9 +42,10 @@ def make_whole(conventions: Conventions, ratio: float) -> MakeWhole | None:
     if len(table.shares) != len(times):
         message = f"has {len(table.shares)} rows for {len(times)} dates; give a row for each date"
         raise invalid(f"{field}.shares", message)
+    columns = len(table.share_prices)
     for index, row in enumerate(table.shares):
-        if len(row) != len(table.share_prices):
-            message = f"has {len(row)} entries for {len(table.share_prices)} share prices"
+        if len(row) != columns:
+            message = f"has {len(row)} entries for {columns} share prices"
             raise invalid(f"{field}.shares[{index}]", message)
     max_ratio = table.max_ratio or math.inf
     if max_ratio < ratio * (1 - RATIO_AGREEMENT):
@@ -79,6 +80,7 @@ def dividend_protection(conventions: Conventions) -> DividendProtection | None:
 
 
 def _check_rising(values: Sequence[float], field: str) -> None:
-    for index, (before, value) in enumerate(itertools.pairwise(values), start=1):
-        if value <= before:
-            raise invalid(f"{field}[{index}]", "must be greater than the entry before it")
+    rises = list(map(operator.lt, values, values[1:]))
+    if not all(rises):
+        index = rises.index(False) + 1
+        raise invalid(f"{field}[{index}]", "must be greater than the entry before it")

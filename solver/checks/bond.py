@@ -210,6 +210,10 @@ def checked_bond(bond: Bond) -> Bond:
     return plain
 
 
+def vouch_for_bond(bond: Bond) -> None:
+    _plain[bond] = None
+
+
 def _is_immutable(bond: Bond) -> bool:
     try:
         hash(_terms_of(bond))

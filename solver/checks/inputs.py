@@ -2,9 +2,10 @@
 
 import reprlib
 from itertools import pairwise
+from operator import is_
 from typing import NamedTuple
 
-from solver.checks.bond import AMOUNT, MOST_CLOSES, SHARE_PRICE, TIME, checked_bond
+from solver.checks.bond import AMOUNT, MOST_CLOSES, SHARE_PRICE, TIME, checked_bond, vouch_for_bond
 from solver.checks.rules import (
     Fault,
     apply,
@@ -95,10 +96,20 @@ _NUMERICS = record(
     tolerance=optional(number(1e-15, 1e6)),
 )
 _SPOTS, _TIMES = each(SHARE_PRICE), each(TIME)
+# Only the latest are kept. A thread that loses them to another just checks.
+_vouched: list[Inputs | None] = [None]
+
+
+def vouch_for(inputs: Inputs) -> None:
+    """Spare the next measure its checks: the caller's rules are as strict, and its values plain."""
+    vouch_for_bond(inputs.bond)
+    _vouched[0] = inputs
 
 
 def checked(bond: Bond, market: Market, model: Model, numerics: Numerics) -> Inputs:
     """The same inputs in floats and tuples, or a `PricingError` that names the field at fault."""
+    if (known := _vouched[0]) and all(map(is_, known, (bond, market, model, numerics))):
+        return known
     bond, market = checked_bond(bond), apply(_MARKET, market, "market")
     if isinstance(model, AFV):
         model = apply(_AFV, model, "model")
