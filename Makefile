@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test test-fuzz test-bounds test-browser test-install lint lint-deploy bench load openapi lock
+.PHONY: serve test test-fuzz test-bounds test-browser test-install lint lint-deploy bench bench-ore accuracy load openapi lock
 
 serve: .venv/.runtime
 	$(BIN)/cbpricer serve $(ARGS)
@@ -37,6 +37,12 @@ lint-deploy: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
+bench-ore: .venv/.dev .venv/.ore
+	$(BIN)/python -m benchmarks ore
+
+accuracy: .venv/.test
+	$(BIN)/python -m tests.reference.studies $(ARGS)
+
 load: .venv/.dev
 	$(BIN)/python -m benchmarks.load.restart
 	$(BIN)/python -m benchmarks.load.overload
@@ -51,6 +57,7 @@ lock: $(BIN)/python
 	$(PIP) uv
 	$(LOCK) $(ARGS) pyproject.toml --group dev -o requirements/dev.txt
 	$(LOCK) $(ARGS) pyproject.toml --group test -c requirements/dev.txt -o requirements/test.txt
+	$(LOCK) $(ARGS) pyproject.toml --group ore -c requirements/dev.txt -o requirements/ore.txt
 	$(LOCK) $(ARGS) pyproject.toml -c requirements/dev.txt -o requirements/runtime.txt
 
 $(BIN)/python:
@@ -63,7 +70,7 @@ $(BIN)/python:
 	$(PIP) --no-deps --editable .
 	@touch $@
 
-.venv/.test .venv/.dev: .venv/.%: requirements/%.txt .venv/.runtime
+.venv/.test .venv/.dev .venv/.ore: .venv/.%: requirements/%.txt .venv/.runtime
 	@echo "Installing the $* tools into .venv"
 	$(PIP) -r $<
 	@touch $@

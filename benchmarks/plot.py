@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.peer import Peer, peer_date
-from benchmarks.speed import BENCHMARK, inputs_of, seconds, time_peer
+from benchmarks.timing import BENCHMARK, inputs_of, seconds, time_peer
 from solver import TF, Numerics
 from solver.problem.case import case_of
 from solver.scheme.discretisation import discretise

@@ -1,16 +1,21 @@
-"""Reads the machine code of the banded sweep, to see that its lanes are vector instructions."""
+"""Reads the kernels' machine code, to see that their lanes are vector instructions."""
 
 import re
 import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from os import environ
 
-from solver import warm_up
+from benchmarks.timing import BENCHMARK, print_table
+from cbpricer.measures import MEASURES
 from solver.kernels.banded import solve_vertices
 
-_ARITHMETIC = re.compile(r"\bv?(?:add|sub|mul|div)([ps])d\b.*?%([xyz]mm)")
+# Each kernel to read, with a measure and a request that make it run.
+KERNELS = {"The banded sweep": (solve_vertices, "greeks", BENCHMARK)}
+
+_ARITHMETIC = re.compile(r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([ps])d\b")
 
 
 def report_vectors() -> None:
@@ -20,11 +25,13 @@ def report_vectors() -> None:
         subprocess.run(command, env=environ | {"CBPRICER_CACHE_DIR": folder}, check=True)
 
 
+def _rows() -> Iterator[list[object]]:
+    for name, (kernel, measure, request) in KERNELS.items():
+        MEASURES[measure].run(request)
+        for listing in kernel.inspect_asm().values():
+            kinds = Counter(_ARITHMETIC.findall(listing))
+            yield [name, kinds["p"], kinds["s"]]
+
+
 if __name__ == "__main__":
-    warm_up()
-    for signature, listing in solve_vertices.inspect_asm().items():
-        kinds = Counter(
-            f"{'packed' if kind == 'p' else 'scalar'} {register}"
-            for kind, register in _ARITHMETIC.findall(listing)
-        )
-        print("Sweep on", signature[0][0].item, "(x86 instructions):", dict(kinds))
+    print_table(["x86 arithmetic instructions", "Packed", "Scalar"], _rows())

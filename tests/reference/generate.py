@@ -1,6 +1,8 @@
 """Draws bonds of every kind, prices them with the reference pricers and stores them.
 
 python -m tests.reference.generate SET [--seed N --output FILE]
+
+Bonds that the file already holds are kept, so delete it to price them all again.
 """
 
 import argparse
@@ -91,14 +93,18 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--output", type=Path)
     options = parser.parse_args()
-    cases = []
-    for case in drawn(SETS[options.set], options.seed):
+    path = options.output or DATA / f"{options.set}.json"
+    stored = {case["name"]: case for case in json.loads(path.read_text())} if path.exists() else {}
+    cases = list(drawn(SETS[options.set], options.seed))
+    done = [stored[c["name"]] for c in cases if c.items() <= stored.get(c["name"], {}).items()]
+    finished = {case["name"] for case in done}
+    for case in (case for case in cases if case["name"] not in finished):
         found = reference(case["request"]).stored()
         if options.set == "bumped":
             found |= bumped(case["request"])
-        cases.append(case | found)
+        done.append(case | found)
         print(case["name"], found, flush=True)
-        write(cases, options.output or DATA / f"{options.set}.json")
+        write(done, path)
 
 
 if __name__ == "__main__":

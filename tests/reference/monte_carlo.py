@@ -20,6 +20,9 @@ from tests.reference.lattice import Lattice
 from tests.reference.rows import compiled
 
 BATCH = 20_000
+# Later days add less to the variance than to the cost. So after this many years, and then at
+# intervals that double, half the paths are dropped and the rest count twice.
+THINNING = 0.35
 
 
 class _Tape:
@@ -78,12 +81,19 @@ class Simulation:
         discount = np.exp(-np.cumsum(grid.rate + grid.credit * contract.afv))
         cash_discount = np.exp(-np.cumsum(grid.rate + grid.credit))
         nowhere = np.zeros_like(lattice.ended)
+        first = max(min(lattice.call.first, lattice.put.first), 0.0)
+        last, weight = max(lattice.call.last, lattice.put.last), 1
         for knot, time in enumerate(grid.times[1:-1], 1):
             step = knot - 1
+            if time > last + INSTANT:
+                break
+            if time > first + THINNING * (2 * weight - 1):
+                weight *= 2
+                alive = alive[alive % weight == 0]
             paid = sum(d.amount for d in contract.dividends if abs(d.time - time) < INSTANT)
             now = _Knot(
                 drift[step], math.sqrt(grid.variance[step]), float(paid), grid.is_close[knot],
-                lattice.in_use(time), discount[step], cash_discount[step],
+                lattice.in_use(time), weight * discount[step], weight * cash_discount[step],
             )  # fmt: skip
             held = tape.values[knot], tape.ended_before.get(knot, nowhere), tape.ended_after[knot]
             alive = _advance(
@@ -96,8 +106,8 @@ class Simulation:
         for reset in self.contract.resets:
             at_market = -math.log(reset.multiplier)
             if reset.trigger and reset.start < (start + end) / 2 < reset.end:
-                chance = -math.expm1(-self.contract.reset_intensity * (end - start))
-                drawn = rng.choice(alive, rng.binomial(alive.size, chance), replace=False)
+                expected = alive.size * self.contract.reset_intensity * (end - start)
+                drawn = rng.choice(alive, rng.poisson(expected))
                 cut = drawn[x[drawn] < min(at_market, math.log(reset.trigger))]
             elif not reset.trigger and abs(reset.start - end) < INSTANT:
                 cut = alive[x[alive] < at_market]

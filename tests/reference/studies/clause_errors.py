@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cbpricer.measures import pricing
+from cbpricer.measures import MEASURES
 from cbpricer.resolve.request import resolve
 from cbpricer.schemas import PriceRequest
 from tests.reference.clause_grid import grid_price, linear_accrued
@@ -99,7 +99,7 @@ def on_grid(request: Request, spacing: float, **options: Any) -> float:
 
 
 def on_engine(request: Request) -> float:
-    return float(pricing.price(request)["dirty_price"])
+    return float(MEASURES["price"].run(request)["dirty_price"])
 
 
 def term_sheet(name: str) -> Request:
@@ -157,12 +157,8 @@ def accrual_errors() -> Iterator[tuple[str, list[float]]]:
         yield day_count, [max(gaps)]
 
 
-def main() -> None:
+def report_clauses() -> None:
     for table in (engine_errors, threshold_errors, sharing_errors, accrual_errors):
         print(f"\n{table.__doc__}")
         for name, errors in table():
             print(f"  {name:28}" + "".join(f"{error:+9.4f}" for error in errors), flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,40 +1,46 @@
-"""The step in price where a small move of the market changes the mesh or the time steps."""
+"""The largest step in price as the market moves a little, found from prices alone."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.speed import EXAMPLES
-from cbpricer.resolve.request import resolve
-from cbpricer.schemas import PriceRequest
-from solver import Coupon, Curve, Numerics, PricingError
-from solver.problem.case import case_of
-from solver.scheme.error_control import converged
+import solver
+from benchmarks.made_up_book import book
+from benchmarks.timing import EXAMPLES, print_table, scaled
+from cbpricer import Problem
+from solver import Coupon, PricingError
 from tests.reference.random_bonds import Drawn, random_bonds
+from tests.reference.stored import PRICE_SETS, cases
+from tests.support.requests import dirty
 
 LIMIT = 0.0005
-_HALVINGS = 22
-_DAYS = 20
+_MOVE, _DAYS = 0.1, 20
+_CELLS = (12, 4, 4, 4, 4)  # each search is within the roughest cell of the one before
 
-Move = Callable[[Drawn, float], Drawn]  # by a share, from 0 to 1, of its whole range
-
-
-def _spot(drawn: Drawn, share: float) -> Drawn:
-    bond, market, model = drawn
-    return bond, replace(market, spot=market.spot * (1 + 0.1 * share)), model
+Path = Callable[[float], float]  # the price at a share, from 0 to 1, of a move
 
 
-def _volatility(drawn: Drawn, share: float) -> Drawn:
-    bond, market, model = drawn
-    quoted, factor = market.volatility, 1 + 0.1 * share
-    if isinstance(quoted, Curve):
-        moved = replace(quoted, values=tuple(factor * value for value in quoted.values))
-        return bond, replace(market, volatility=moved), model
-    return bond, replace(market, volatility=factor * quoted), model
+def largest_step(path: Path) -> tuple[float, float]:
+    """Its size and place. A smooth price has rises that lie on a cubic; a step stands out."""
+    low, width = 0.0, 1.0
+    for cells in _CELLS:
+        width /= cells
+        rises = np.diff([path(low + width * k) for k in range(-2, cells + 3)])
+        odd = abs(np.convolve(rises, [1 / 6, -2 / 3, 1, -2 / 3, 1 / 6], "valid"))
+        low += width * odd.argmax()
+    return float(odd.max()), float(low)
 
 
-def _date(drawn: Drawn, share: float) -> Drawn:
+def moving(request: dict, field: str) -> Path:
+    return lambda share: dirty(scaled(request, **{field: 1 + _MOVE * share}))
+
+
+def _dating(drawn: Drawn) -> Path:
+    return lambda share: solver.price(*_earlier(drawn, 0.2 + share)).dirty_price
+
+
+def _earlier(drawn: Drawn, share: float) -> Drawn:
     """Up to a few weeks earlier, so that no payment passes."""
     (bond, market, model), years = drawn, share * _DAYS / 365
 
@@ -61,48 +67,31 @@ def _date(drawn: Drawn, share: float) -> Drawn:
     return bond, replace(market, dividends=dividends), model
 
 
-MOVES = {"spot": _spot, "volatility": _volatility, "date": _date}
-
-
-def _solved(drawn: Drawn) -> tuple[Hashable, float]:
-    case = case_of(*drawn, Numerics())
-    solution = converged(case, case.at_spot())
-    grid = solution.grid
-    return (grid.far, grid.near, len(grid.times)), solution.value
-
-
-def step_at_a_change(drawn: Drawn, move: Move, low: float, high: float) -> float | None:
-    """Bisects for one change of resolution between two shares of a move, if there is any."""
-    (grid, before), (other, after) = (_solved(move(drawn, share)) for share in (low, high))
-    if grid == other:
-        return None
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        found, value = _solved(move(drawn, middle))
-        if found == grid:
-            low, before = middle, value
-        else:
-            high, after = middle, value
-    return abs(after - before)
+def _row(title: str, paths: dict[str, Path]) -> list[object]:
+    steps = {}
+    for name, path in paths.items():
+        try:
+            steps[name] = largest_step(path)[0]
+        except (Problem, PricingError) as refusal:
+            print(f"{name} is refused: {refusal}")
+    worst, over = max(steps, key=steps.get), sum(step > LIMIT for step in steps.values())
+    return [title, len(steps), f"{steps[worst]:.5f}", over, worst]
 
 
 def report_continuity(count: int, seed: int) -> None:
-    print(f"Steps at a change of resolution: changes, median, worst, share over {LIMIT}")
-    for name, request in EXAMPLES.items():
-        inputs = resolve(PriceRequest, request)[1].inputs
-        _print_steps(name, [(inputs.bond, inputs.market, inputs.model)], 10)
-    _print_steps(f"{count} random bonds", list(random_bonds(count, seed)), 1)
+    def paths(requests: dict[str, dict]) -> dict[str, Path]:
+        fields = "spot", "volatility"
+        return {f"{name}, {f}": moving(each, f) for name, each in requests.items() for f in fields}
 
-
-def _print_steps(title: str, bonds: list[Drawn], parts: int) -> None:
-    steps = []
-    for drawn in bonds:
-        for move in MOVES.values():
-            for part in range(parts):
-                try:
-                    steps.append(step_at_a_change(drawn, move, part / parts, (part + 1) / parts))
-                except PricingError:
-                    continue  # counted as refused by the accuracy report
-    found = np.array([step for step in steps if step is not None])
-    figures = f"{np.median(found):.5f} {found.max():.5f} {(found > LIMIT).mean():.1%}"
-    print(f"  {title:26} {len(found):4} {figures}")
+    stored = [case for name in PRICE_SETS for case in cases(name)]
+    chosen = np.random.default_rng(seed).choice(stored, min(count, len(stored)), replace=False)
+    groups = {
+        "The examples": paths(EXAMPLES),
+        f"A book of {count}": paths({request["id"]: request for request in book(count, seed)}),
+        f"{len(chosen)} reference bonds": paths({case["name"]: case["request"] for case in chosen}),
+        f"{count} random bonds, by date": {
+            str(index): _dating(drawn) for index, drawn in enumerate(random_bonds(count, seed))
+        },
+    }
+    heading = ["Bonds", "Moves", "Largest step", f"Over {LIMIT}", "Where"]
+    print_table(heading, (_row(title, group) for title, group in groups.items()))

@@ -1,14 +1,13 @@
 """Default numerics and `tolerance` against reference prices and against far finer solves."""
 
-import json
 import math
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from cbpricer.measures import pricing
+from benchmarks.made_up_book import book
+from benchmarks.timing import print_table
 from solver import Numerics, Price, PricingError, price
 from solver.measures.price import price_from
 from solver.problem.case import case_of
@@ -16,9 +15,10 @@ from solver.scheme.discretisation import discretise
 from solver.scheme.error_control import has_deep_cash_call
 from solver.scheme.solve import solve
 from tests.reference.random_bonds import Drawn, random_bonds
+from tests.reference.stored import cases
+from tests.support.requests import bond_of, priced
 
 TOLERANCES = (0.001, 0.0001)
-_REFERENCE = Path(__file__).parents[1] / "tests/data/prices.json"
 _LEAST_WORK, _MOST_WORK = 6e6, 35e6  # elements × steps of the finer solve
 
 
@@ -36,8 +36,8 @@ class Outcome(NamedTuple):
 
 def report_reference() -> None:
     errors = []
-    for row in json.loads(_REFERENCE.read_text()):
-        request, result = row["request"], pricing.price(row["request"])
+    for row in cases("prices"):
+        request, result = row["request"], priced(row["request"])
         ratio, spot = request["bond"]["conversion_ratio"], request["market"]["spot"]
         got, wanted = ([r["dirty_price"], r["delta"], r["gamma"]] for r in (result, row))
         errors.append(_errors(got, wanted, ratio, spot))
@@ -61,6 +61,23 @@ def report_random(count: int, seed: int) -> None:
             f"  tolerance {tolerance:g}: {count - refused - len(over)} within it, {refused} stopped"
             f" by the work limit, {len(over)} over: {over}"
         )
+
+
+def report_book(count: int, seed: int) -> None:
+    """Against the same engine with six times the elements and steps."""
+    for title, every_clause in (("basic terms", False), ("every clause", True)):
+        errors = {}
+        for request in book(count, seed, every_clause):
+            default = priced(request)
+            finer = {name: 6 * default["numerics"][name] for name in ("elements", "steps")}
+            got, wanted = (
+                [r["price"], r["delta"], r["gamma"]]
+                for r in (default, priced(request, {"numerics": finer}))
+            )
+            ratio, spot = bond_of(request).conversion_ratio, request["market"]["spot"]
+            errors[request["id"]] = _errors(got, wanted, ratio, spot)
+        _print_errors(f"A book of {count}, {title}", list(errors.values()))
+        print("  worst:", sorted(errors, key=lambda name: -errors[name].price)[:5])
 
 
 def _outcome(drawn: Drawn) -> Outcome:
@@ -101,6 +118,14 @@ def _errors(got: list[float], wanted: list[float], ratio: float, spot: float) ->
 
 
 def _print_errors(title: str, errors: list[Errors]) -> None:
-    print(f"{title}: median, 99th percentile, worst")
-    for name, column in zip(Errors._fields, np.transpose(errors), strict=True):
-        print(f"  {name:13}", *(f"{value:.5f}" for value in np.percentile(column, [50, 99, 100])))
+    price, delta, gamma = np.transpose(errors)
+    prices = (f"{size:.5f}" for size in np.percentile(price, [50, 99, 100]))
+    heading = [
+        "",
+        "Price, median",
+        "99th percentile",
+        "Worst",
+        "Parity delta, worst",
+        "Gamma, worst",
+    ]
+    print_table(heading, [[title, *prices, f"{delta.max():.5f}", f"{gamma.max():.2%}"]])

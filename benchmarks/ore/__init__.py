@@ -1,0 +1,1 @@
+"""The Open Source Risk Engine as a second peer."""

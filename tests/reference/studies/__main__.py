@@ -1,0 +1,35 @@
+"""Prints the errors that the documentation states."""
+
+import argparse
+from pathlib import Path
+
+from tests.reference.studies import against_references, clause_errors, continuity, grid_error
+
+
+def main() -> None:
+    parts = {
+        "prices": lambda: against_references.report_prices(options.file),
+        "greeks": against_references.report_greeks,
+        "ladders": against_references.report_ladders,
+        "pricers": against_references.report_pricers,
+        "converged": grid_error.report_reference,
+        "grid": lambda: grid_error.report_random(options.bonds, options.seed),
+        "book": lambda: grid_error.report_book(options.bonds // 5, options.seed),
+        "continuity": lambda: continuity.report_continuity(options.bonds // 10, options.seed),
+        "clauses": clause_errors.report_clauses,
+    }
+    parser = argparse.ArgumentParser(prog="python -m tests.reference.studies", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    parser.add_argument("--bonds", type=int, default=1000, help="how many random bonds")
+    parser.add_argument("--seed", type=int, default=2027)
+    parser.add_argument("--file", type=Path, action="append", default=[], help="other prices")
+    options = parser.parse_args()
+    if unknown := [name for name in options.parts if name not in parts]:
+        parser.error(f"no part is called {unknown[0]}; choose from {', '.join(parts)}")
+    for name in options.parts or parts:
+        print(f"\n== {name}", flush=True)
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
