@@ -43,7 +43,7 @@ def greeks(
         parity_delta=at_spot[SLOPE],
         parity_gamma=at_spot[CURVATURE],
         vega=slopes.volatility * _PERCENT,
-        theta=_tomorrow(case, solution, len(row)) - base.dirty_price,
+        theta=_tomorrow(case, solution, len(row)) + slopes.refit - base.dirty_price,
         rho=sum(rhos),
         credit01=slopes.credit * _BASIS_POINT,
         dividend01=slopes.dividend_yield * _BASIS_POINT,

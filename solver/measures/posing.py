@@ -7,9 +7,12 @@ from solver.checks.inputs import Inputs
 from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.records import RATE
-from solver.models.prepare import exchange_rate, prepared
+from solver.models.calibration.fit import Fit
+from solver.models.calibration.targets import NoFitError
+from solver.models.no_fit import refusal_of
+from solver.models.prepare import exchange_rate, prepared_with_fit
 from solver.problem.case import DAY, Case, case_of
-from solver.results import Fitted
+from solver.results import Fitted, Notice
 from solver.scheme.error_control import converged
 from solver.scheme.solve import Solution
 from solver.terms import TF
@@ -25,6 +28,7 @@ class Posed(NamedTuple):
 
     inputs: Inputs
     case: Case
+    fit: Fit | None = None
 
     @property
     def parity_per_spot(self) -> float:
@@ -33,7 +37,15 @@ class Posed(NamedTuple):
 
     @property
     def calibration(self) -> list[Fitted] | None:
-        return None
+        _, market, model, _ = self.inputs
+        if self.fit is None or isinstance(model, TF):
+            return None
+        scale = (market.spot / (model.reference_spot or market.spot)) ** model.hazard_elasticity
+        return [Fitted(time, level, base * scale) for time, level, base in self.fit.pillars]
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [] if self.fit is None else self.fit.warnings
 
 
 def posed(
@@ -42,7 +54,11 @@ def posed(
     """`inputs` have been `checked`. The case covers `spots`, which are as the share is quoted."""
     if inputs.market.fx is not None:
         spots = tuple([spot / inputs.market.fx.spot for spot in spots])
-    return Posed(inputs, case_of(*prepared(inputs), spots, snapshots))
+    try:
+        restated, fit = prepared_with_fit(inputs)
+    except NoFitError:
+        raise refusal_of(inputs) from None
+    return Posed(inputs, case_of(*restated, spots, snapshots), fit)
 
 
 def settled(

@@ -36,7 +36,7 @@ def price_from(problem: Posed, solution: Solution) -> Price:
         bond_floor=forward * results[TODAY - 1] - accrued,
         cash_part=forward * results[TODAY + CASH] if isinstance(case.model, TF) else None,
         numerics=numerics_used(case, solution),
-        warnings=notices_for(case, solution),
+        warnings=problem.warnings + notices_for(case, solution),
         calibration=problem.calibration,
     )
 

@@ -18,8 +18,8 @@ from solver.kernels.records import CREDIT, RATE, VALUE, VOLATILITY, YIELD
 from solver.measures.posing import Posed, clean_price, growth_between, settled
 from solver.models.curves import raised
 from solver.models.forwards import forwards_of, parallel_shift, pillar_shifts
-from solver.models.prepare import prepared
-from solver.problem.case import Case, case_of
+from solver.models.prepare import prepared, prepared_with_fit
+from solver.problem.case import DAY, Case, case_of
 from solver.scheme.discretisation import MAX_WORK, Discretisation, discretise
 from solver.scheme.error_control import DEFAULT_NUMERICS
 from solver.scheme.solve import TODAY, Solution, solve
@@ -37,7 +37,8 @@ _NAMES = {VOLATILITY: "volatility", CREDIT: "credit", YIELD: "dividend_yield", R
 class Slopes(NamedTuple):
     """Of the clean price, per unit of each input. `rates` has an entry for each pillar, or one.
 
-    `exchange_rate` is per unit of its logarithm, with the translated spot held.
+    `exchange_rate` is per unit of its logarithm, with the translated spot held. `refit` is what
+    a day's passing does to the price through the fit.
     """
 
     volatility: float
@@ -45,6 +46,7 @@ class Slopes(NamedTuple):
     dividend_yield: float
     rates: list[float]
     exchange_rate: float
+    refit: float
 
 
 class _Move(NamedTuple):
@@ -57,7 +59,9 @@ class _Move(NamedTuple):
 
 def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slopes]:
     case, moves = problem.case, _moves(problem)
-    solution, slopes = _along_shifts(case, parities, [move.shift for move in moves])
+    shifts = [move.shift for move in moves]
+    solution, slopes = _along_shifts(case, parities, shifts + _refit_shifts(problem))
+    refit = slopes.pop() if len(slopes) > len(moves) else 0.0
     fx = problem.inputs.market.fx
     is_elastic = isinstance(case.model, AFV) and case.model.hazard_elasticity > 0.0
     if fx is not None and (case.market.dividends or is_elastic):
@@ -70,12 +74,12 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
         for index, move in moving:
             slopes[index] += (_price_on(_with_amounts(case, move), grid) - base) / move.bump
     volatility, credit, dividend_yield, *rates, exchange_rate = slopes
-    return solution, Slopes(volatility, credit, dividend_yield, rates, exchange_rate)
+    return solution, Slopes(volatility, credit, dividend_yield, rates, exchange_rate, refit)
 
 
 def _moves(problem: Posed) -> list[_Move]:
     """For the volatility, the credit, the dividend yield, and then each rate."""
-    (bond, market, model, _), case = problem
+    (bond, market, model, _), case, _ = problem
     curve = market.rate if isinstance(market.rate, Curve) else None
     spread_or_fit = isinstance(model, AFV) and (model.credit_is_spread or model.calibrate)
     if market.fx is None and bond is case.bond and not spread_or_fit:
@@ -106,6 +110,18 @@ def _bumped(problem: Posed, field: int, pillar: int | None) -> _Move:
         return moved(_INPUT_BUMP)
     except PricingError:  # at the edge of what fits, or where total variance stands still
         return moved(-_INPUT_BUMP)
+
+
+def _refit_shifts(problem: Posed) -> list[Floats]:
+    """How tomorrow's fit differs from today's, if there is one."""
+    case = problem.case
+    if problem.fit is None or case.bond.maturity < 2.0 * DAY:
+        return []
+    try:
+        tomorrow = prepared_with_fit(problem.inputs, start=DAY)[0].market
+    except PricingError:  # today's is at the edge of what fits
+        return []
+    return [forwards_of(tomorrow, case.bond.maturity).table() - case.forwards.table()]
 
 
 def _restated(problem: Posed, market: Market) -> Inputs:

@@ -80,7 +80,7 @@ def surface(
             for time, row in zip(times, rows, strict=True)
         ],
         numerics=numerics_used(case, solution),
-        warnings=notices_for(case, solution),
+        warnings=problem.warnings + notices_for(case, solution),
         bond_floors=np.repeat(bond_floor[:, None], len(spots), axis=1).tolist(),
         coupons=case.bond.coupons,
         calibration=problem.calibration,

@@ -1,7 +1,7 @@
 """The market as the kernels read it: forward rates and volatility between each two pillars."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
 from itertools import chain, repeat
 from typing import NamedTuple
@@ -27,6 +27,9 @@ class Forwards(NamedTuple):
 
     def table(self) -> Floats:
         return np.fromiter(chain.from_iterable(self.rows), float, MARKET_FIELDS * len(self.rows))
+
+    def row_before(self, time: float) -> Row:
+        return self.rows[bisect_left(self.pillars, time)]
 
     def integral(self, field: int, time: float) -> float:
         total = start = 0.0

@@ -7,6 +7,7 @@ model's own.
 from dataclasses import replace
 
 from solver.checks.inputs import Inputs
+from solver.models.calibration.fit import Fit, fit_of
 from solver.models.currency import in_bond_currency
 from solver.models.curves import scaled
 from solver.models.floating import floats, with_fixed_coupons
@@ -15,7 +16,13 @@ from solver.terms import AFV
 
 def prepared(inputs: Inputs) -> Inputs:
     """The reference spot is pinned, so the result can be priced at another spot as it stands."""
+    return prepared_with_fit(inputs)[0]
+
+
+def prepared_with_fit(inputs: Inputs, start: float = 0.0) -> tuple[Inputs, Fit | None]:
+    """`start` is the time at which a fit is made."""
     bond, market, model, numerics = inputs
+    fit = None
     if floats(bond):
         bond = with_fixed_coupons(bond, market.rate)
     if market.fx is not None:
@@ -24,8 +31,12 @@ def prepared(inputs: Inputs) -> Inputs:
         if given.credit_is_spread:
             market = replace(market, credit=scaled(market.credit, 1.0 / (1.0 - given.recovery)))
         reference = (given.reference_spot or inputs.market.spot) / exchange_rate(inputs)
+        if given.calibrate:
+            # The fitted base hazard makes up for any reference, and is best scaled at the spot.
+            fit = fit_of(bond, market, given, start)
+            market, reference = fit.market, market.spot
         model = AFV(given.stock_drop, given.recovery, given.hazard_elasticity, reference)
-    return Inputs(bond, market, model, numerics)
+    return Inputs(bond, market, model, numerics), fit
 
 
 def exchange_rate(inputs: Inputs) -> float:
