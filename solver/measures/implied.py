@@ -1,56 +1,79 @@
-"""The flat volatility or credit input at which a bond is worth a given clean price.
+"""The flat market input at which a bond is worth a given clean price.
 
-Price need not be monotone in either, so the whole range is scanned, each hump and dip is located,
-and every crossing of the target is then bracketed. That search takes one solve for each price.
-Refining, which costs most at the ends of the range, is kept for the chosen root.
+The search over the whole range is made on a coarse grid. Only the chosen root is then polished on
+the price that `price` gives, which takes about three of them.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import pairwise
+from numbers import Real
 from typing import Literal
 
-from scipy.optimize import brentq, minimize_scalar
-
-from solver.checks.inputs import checked
+from solver.checks.inputs import MOST_CREDIT, MOST_RESET_INTENSITY, Inputs, checked
+from solver.checks.rules import apply, choice, number
 from solver.errors import PricingError
-from solver.measures.posing import growth_between, posed
-from solver.measures.price import price
-from solver.results import Implied, Notice, Price
+from solver.measures.posing import Posed, clean_price, posed, settled
+from solver.measures.price import price_from
+from solver.measures.price_curve import NOISE, ROUNDING, UNREFINED, OutOfWorkError, PriceCurve
+from solver.models.prepare import prepared
+from solver.problem.case import case_of
+from solver.results import Implied, Notice
 from solver.scheme.discretisation import discretise
-from solver.scheme.error_control import ACCURACY
-from solver.scheme.solve import solve
+from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS
+from solver.scheme.solve import Solution, solve
 from solver.terms import AFV, TF, Bond, Market, Model, Numerics
 
-MAX_TOTAL_WORK = 2e8  # elements x steps, summed over all the solves of one search
+MAX_TOTAL_WORK = 2e8  # elements x steps, summed over the refined solves of one search
 
-_EXACT = 1e-7  # price points: a solve this near the target is a root
-_ROUNDING = 5e-5  # price points: a price quoted to four decimals is this uncertain
-_NOISE = 1e-3  # price points: smaller differences may come from the grid
-_UNREFINED = 0.1  # price points: refining may close a gap of this size
+_EXACT = 5e-7  # points: a solve this near the target is a root
+_COARSE, _COARSE_ERROR = 0.45, 0.03  # a fineness, and the points by which it may be off
+_SECANT_STEPS = 6
 
 
 @dataclass(frozen=True, slots=True)
 class _Input:
-    """`scan` spans the range; `typical` settles a choice of roots; `step` is a small move."""
+    """`nodes` span the usual range and `first` are some of them; `beyond` is searched last.
+
+    `typical` settles a choice of roots, and `step` is a small move.
+    """
 
     name: str
-    scan: tuple[float, ...]
+    nodes: tuple[float, ...]
+    first: tuple[float, ...]
     typical: float
     step: float
+    beyond: tuple[float, ...] = ()
 
     def within(self, value: float) -> float:
-        return min(max(value, self.scan[0]), self.scan[-1])
+        return min(max(value, self.nodes[0]), (self.beyond or self.nodes)[-1])
 
 
-_VOLATILITIES = (0.005, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.38, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
-_CREDITS = (0.0, 0.005, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 1.5)
-_VOLATILITY = _Input("volatility", _VOLATILITIES, typical=0.3, step=0.01)
-_SPREAD = _Input("credit spread", _CREDITS, typical=0.0, step=0.001)
-_HAZARD = replace(_SPREAD, name="hazard rate")
+_INPUTS = {
+    "volatility": _Input(
+        "volatility",
+        nodes=(0.005, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.38, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0),
+        first=(0.1, 0.7, 2.0),
+        typical=0.3,
+        step=0.01,
+    ),
+    "credit": _Input(
+        "credit spread",
+        nodes=(0.0, 0.005, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 1.5),
+        first=(0.0, 0.06, 0.25),
+        typical=0.0,
+        step=0.001,
+        beyond=(3.0, 6.0, 12.0, 25.0, MOST_CREDIT),
+    ),
+    "reset_intensity": _Input(
+        "reset intensity",
+        nodes=(0.0, 0.1, 0.3, 1.0, 3.0, 10.0, MOST_RESET_INTENSITY),
+        first=(0.0, 1.0),
+        typical=0.0,
+        step=0.1,
+    ),
+}
+_SOLVE_FOR, _TARGET = choice(*_INPUTS), number(-1e4, 1e30)
 
 
 def implied(
@@ -60,217 +83,198 @@ def implied(
     numerics: Numerics = Numerics(),
     *,
     target: float,
-    solve_for: Literal["volatility", "credit"],
+    solve_for: Literal["volatility", "credit", "reset_intensity"],
 ) -> Implied:
     """Solve for the market field `solve_for`.
 
     The market's own value for it, if a finite number, only chooses among several roots.
     """
-    credit = _HAZARD if isinstance(model, AFV) else _SPREAD
-    unknown = _VOLATILITY if solve_for == "volatility" else credit
-    given = getattr(market, solve_for)
-    has_guess = isinstance(given, int | float) and math.isfinite(given)
-    guess = float(given) if has_guess else unknown.typical
-
-    def market_at(value: float) -> Market:
-        if solve_for == "volatility":
-            return replace(market, volatility=value)
-        return replace(market, credit=value)
-
-    @cache
-    def result_at(value: float) -> Price:
-        return price(bond, market_at(value), model, numerics)
-
-    def refined(value: float) -> tuple[float, int]:
-        result = result_at(value)
-        return result.price, result.numerics.elements * result.numerics.steps
-
-    rough = _Search(lambda value: _one_solve(bond, market_at(value), model, numerics), target)
-    rough.scan((*unknown.scan, unknown.within(guess)))
-    roots = _all_roots(rough)
-    if roots:
-        root = min(roots, key=lambda value: abs(value - guess))
-    else:
-        root, gap = min(rough.gaps(), key=lambda solved: abs(solved[1]))
-        if abs(gap) > _UNREFINED:
-            raise _unreachable(unknown, target, rough.prices)
-
-    fine = _Search(refined, target)
-    polished = _polish(fine, unknown, root, guess)
-    if polished is None:
-        raise _unreachable(unknown, target, rough.prices | fine.prices)
-    base = result_at(polished)
-    warnings = _doubts(rough, unknown, roots, root, guess)
-    return Implied(polished, replace(base, warnings=[*base.warnings, *warnings]))
-
-
-def _one_solve(bond: Bond, market: Market, model: Model, numerics: Numerics) -> tuple[float, int]:
-    """The clean price on the first grid that `price` would try, and that grid's work."""
-    case = posed(checked(bond, market, model, numerics)).case
-    grid = discretise(case)
-    value = solve(case, grid, case.at_spot()).value
-    dirty = growth_between(case, 0.0, bond.settlement) * value
-    return dirty - case.timeline.interest.at_settlement, grid.elements * (len(grid.times) - 1)
-
-
-class _OutOfWork(PricingError):
-    """Ends the search, where any other failed solve only leaves a gap in it."""
+    field, target = apply(_SOLVE_FOR, solve_for, "solve_for"), apply(_TARGET, target, "target")
+    unknown, given = _INPUTS[field], getattr(market, field, None)
+    guess = float(given) if isinstance(given, Real) and math.isfinite(given) else unknown.typical
+    if isinstance(market, Market):
+        market = replace(market, **{field: unknown.typical})
+    inputs = checked(bond, market, model, numerics)
+    if field == "credit" and isinstance(model, AFV) and not model.credit_is_spread:
+        unknown = replace(unknown, name="hazard rate")
+    if field == "reset_intensity" and not any(
+        r.trigger and r.end > 0.0 for r in inputs.bond.resets
+    ):
+        message = "the bond has no reset with a trigger still to come, so no intensity moves it"
+        raise PricingError("target.solve_for", message)
+    return _Search(inputs, field, unknown, target, guess).result()
 
 
 class _Search:
-    """The price as a function of one input, with every solve so far."""
+    def __init__(
+        self, inputs: Inputs, field: str, unknown: _Input, target: float, guess: float
+    ) -> None:
+        self._inputs, self._field, self._unknown = inputs, field, unknown
+        self._target, self._guess = target, guess
+        self._solves: dict[float, tuple[Posed, Solution]] = {}
+        self._fineness = _COARSE
+        self._rough = PriceCurve(lambda value: self._one_solve(value, self._fineness), target)
+        self._fine = PriceCurve(self._refined, target)
 
-    def __init__(self, price_and_work: Callable[[float], tuple[float, int]], target: float) -> None:
-        self._price_and_work = price_and_work
-        self._work = 0
-        self.prices: dict[float, float] = {}
-        self.target = target
+    def result(self) -> Implied:
+        roots = self._rough_roots()
+        if roots:
+            start = min(roots, key=lambda value: abs(value - self._guess))
+        else:
+            start, gap = min(self._rough.points(), key=lambda point: abs(point[1]))
+            if abs(gap) > UNREFINED:
+                raise self._unreachable()
+        root = self._polished(start)
+        if root is None:
+            raise self._unreachable()
+        base = price_from(*self._solves[root])
+        base.warnings += self._doubts([each for each in roots if each != start], start, root)
+        return Implied(root, base)
 
-    def gap(self, value: float) -> float:
-        """The price less the target; 0 if it is as good as met."""
-        if value not in self.prices:
-            if self._work > MAX_TOTAL_WORK:
-                raise _OutOfWork(
-                    "numerics",
-                    "an implied value takes some 25 solves, which at this resolution is past the "
-                    "work limit; use fewer elements or steps, or a looser tolerance",
-                )
-            self.prices[float(value)], work = self._price_and_work(float(value))
-            self._work += work
-        gap = self.prices[value] - self.target
-        return 0.0 if abs(gap) <= _EXACT else gap
+    def _at(self, value: float) -> Inputs:
+        market = replace(self._inputs.market, **{self._field: value})  # type: ignore[arg-type]
+        return self._inputs._replace(market=market)
 
-    def gaps(self) -> list[tuple[float, float]]:
-        """Each input solved so far, in order, with its gap."""
-        return [(value, self.gap(value)) for value in sorted(self.prices)]
+    def _one_solve(self, value: float, fineness: float) -> float:
+        case = case_of(*prepared(self._at(value)._replace(numerics=DEFAULT_NUMERICS)))
+        return clean_price(case, solve(case, discretise(case, fineness), case.at_spot()).value)
 
-    def scan(self, values: tuple[float, ...]) -> None:
-        """Solve at each value that can be solved; extreme ones may not be."""
-        failures = []
-        for value in values:
-            try:
-                self.gap(value)
-            except _OutOfWork:
-                raise
-            except PricingError as failure:
-                failures.append(failure)
-        if len(self.prices) < 2:
-            raise failures[len(failures) // 2]
-
-    def locate_extreme(self, low: float, high: float, sign: float) -> None:
-        """Add solves around the highest (`sign` 1) or lowest (-1) price in an interval."""
-        with suppress(PricingError):
-            minimize_scalar(
-                lambda value: -sign * self.gap(value),
-                bounds=(low, high),
-                method="bounded",
-                options={"xatol": 1e-3 * (high - low)},
+    def _refined(self, value: float) -> float:
+        works = [solution.grid.work for _, solution in self._solves.values()]
+        if sum(works) + max(works, default=0) > MAX_TOTAL_WORK:
+            raise OutOfWorkError(
+                "numerics",
+                "an implied value takes several solves, which at this resolution is past the work "
+                "limit; use fewer elements or steps, or a looser tolerance",
             )
+        problem = posed(self._at(value))
+        solution = settled(problem.case, problem.case.at_spot())
+        self._solves[value] = problem, solution
+        return clean_price(problem.case, solution.value)
 
-    def root_between(self, low: float, high: float) -> float:
-        return low if low == high else float(brentq(self.gap, low, high, xtol=1e-9))
+    def _rough_roots(self) -> list[float]:
+        """Every input at which the price meets the target."""
+        rough, unknown = self._rough, self._unknown
+        guess = unknown.within(self._guess)
+        rough.add([guess, *(node for node in unknown.first if abs(node - guess) > 0.2 * node)])
+        rough.scan(unknown.nodes)
+        for value in unknown.beyond:
+            # A price that has stopped moving is the shares' or the recovery's.
+            last = rough.points()[-2:]
+            if rough.brackets() or len(last) < 2 or abs(last[1][1] - last[0][1]) < NOISE:
+                break
+            rough.add([value])
+        if not rough.gaps:
+            posed(self._at(guess))  # for a refusal that says what would fit
+            raise rough.failures[guess]
+        self._look_closer()
+        crossings = [rough.root_in(bracket, 0.1 * _COARSE_ERROR) for bracket in rough.brackets()]
+        roots = [value for value, gap in crossings if abs(gap) <= UNREFINED]
+        # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
+        return sorted({*roots, *(value for value, gap in rough.points() if abs(gap) <= ROUNDING)})
 
+    def _look_closer(self) -> None:
+        """Where the price lingers at the target, a coarse grid's error would pass for crossings."""
+        close = [value for value, gap in self._rough.points() if abs(gap) < _COARSE_ERROR]
+        if len(close) > 1:
+            self._fineness = 1.0
+            for value in close:
+                del self._rough.gaps[value]
+            self._rough.add(close)
 
-def _all_roots(search: _Search) -> list[float]:
-    """Every input at which the price meets the target, in order."""
-    gaps = search.gaps()
-    turns = [
-        (low, high, math.copysign(1.0, gap - before), gap)
-        for (low, before), (_, gap), (high, after) in zip(gaps, gaps[1:], gaps[2:], strict=False)
-        if (gap - before) * (gap - after) > 0.0
-        and max(abs(gap - before), abs(gap - after)) > _NOISE
-    ]
-    for low, high, sign, gap in turns:
-        # Only a hump under the target, or a dip above it, can hide a pair of roots.
-        if sign * gap <= 0.0:
-            search.locate_extreme(low, high, sign)
-    if not _brackets(search):
-        # A turn within the first or last interval leaves no trace in the scan.
-        for (end, gap), (inner, inner_gap) in ((gaps[0], gaps[1]), (gaps[-1], gaps[-2])):
-            sign = math.copysign(1.0, gap - inner_gap)
-            search.locate_extreme(min(end, inner), max(end, inner), sign)
+    def _slope_at(self, value: float) -> float:
+        """Of the rough price, from its solves nearest to this value."""
+        (at, gap), *others = sorted(self._rough.points(), key=lambda point: abs(point[0] - value))
+        apart = [point for point in others if abs(point[0] - at) > 0.01 * self._unknown.step]
+        return (apart[0][1] - gap) / (apart[0][0] - at) if apart else 0.0
 
-    crossings = [search.root_between(low, high) for low, high in _brackets(search)]
-    roots = [value for value in crossings if abs(search.gap(value)) <= _UNREFINED]
-    # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
-    near = [gaps[0], gaps[-1]] if roots else search.gaps()
-    roots += [value for value, gap in near if abs(gap) <= _ROUNDING]
-    if not roots:
-        # So that a refusal states the whole range.
-        for low, high, sign, _ in turns:
-            search.locate_extreme(low, high, sign)
-    return sorted(roots)
+    def _polished(self, start: float) -> float | None:
+        """The root of the refined price, from one that is close to it; None if there is none."""
+        fine, unknown = self._fine, self._unknown
+        value, slope = start, self._slope_at(start)
+        for _ in range(_SECANT_STEPS):
+            if abs(gap := fine.gap(value)) <= _EXACT:
+                return value
+            reach = 10.0 * unknown.step + 0.2 * start
+            following = unknown.within(value - gap / slope) if slope else value
+            if following == value or abs(following - start) > reach:
+                break
+            slope, value = (fine.gap(following) - gap) / (following - value), following
+            if abs(fine.gap(value)) > 0.5 * abs(gap) and fine.brackets():
+                break
+        # The price is nearly flat, turns or takes a step here. Then the guess may fit as well.
+        moves = [side * width * unknown.step for width in (1.0, 10.0) for side in (-1.0, 1.0)]
+        for other in (*(start + move for move in moves), self._guess):
+            if fine.brackets() or min(map(abs, fine.gaps.values())) <= ROUNDING:
+                break
+            fine.add([unknown.within(other)])
+        value, gap = min(fine.points(), key=lambda point: abs(point[1]))
+        if not fine.brackets() and abs(gap) > ROUNDING:
+            low, high = (unknown.within(value + side * unknown.step) for side in (-1.0, 1.0))
+            fine.locate_turn(low, high, -math.copysign(1.0, gap))
+        if brackets := fine.brackets():
+            nearest = min(brackets, key=lambda ends: abs(ends[0][0] + ends[1][0] - 2.0 * value))
+            value, gap = fine.root_in(nearest, ROUNDING)
+            return value if abs(gap) <= ACCURACY else None
+        value, gap = min(fine.points(), key=lambda point: abs(point[1]))
+        return value if abs(gap) <= ROUNDING else None
 
-
-def _brackets(search: _Search) -> list[tuple[float, float]]:
-    """Intervals over which the price crosses the target; a solve that meets it is its own."""
-    gaps = search.gaps()
-    return [(value, value) for value, gap in gaps if gap == 0.0] + [
-        (low, high) for (low, before), (high, after) in pairwise(gaps) if before * after < 0.0
-    ]
-
-
-def _unreachable(unknown: _Input, target: float, prices: dict[float, float]) -> PricingError:
-    low, high, remark = min(prices.values()), max(prices.values()), ""
-    if high - low < _NOISE:
-        remark = f", as the price does not depend on the {unknown.name}"
-    elif low < target < high:
-        nearest = min(prices, key=lambda value: abs(prices[value] - target))
-        remark = f", but near {nearest:.4f} the price jumps past the target, or just misses it"
-    return PricingError(
-        "target.price",
-        f"no {unknown.name} from {min(prices):g} to {max(prices):g} gives a clean price of "
-        f"{target:.10g}: the reachable range is {low:.4f} to {high:.4f}{remark}",
-    )
-
-
-def _doubts(
-    search: _Search, unknown: _Input, roots: list[float], root: float, guess: float
-) -> list[Notice]:
-    """Warnings that other inputs fit the target as well as `root` does."""
-    notices = []
-    departures = [value for value, gap in search.gaps() if abs(gap) > _NOISE]
-    # Roots count as one unless the price leaves the target between them.
-    by_stretch = {sum(value < each for value in departures): each for each in (*roots, root)}
-    if len(by_stretch) > 1:
-        listed = ", ".join(dict.fromkeys(f"{each:.4f}" for each in by_stretch.values()))
-        notices.append(
-            Notice(
-                "several_roots",
-                f"The price is not monotone in the {unknown.name}, and {listed} each give the "
-                f"target. This is the nearest to {guess:g}; to get another, send a market "
-                f"{unknown.name} near it.",
-            )
+    def _unreachable(self) -> PricingError:
+        rough, name = self._rough, self._unknown.name
+        rough.add((self._unknown.nodes[0], self._unknown.nodes[-1]))
+        for low, turn, high in rough.turns():
+            if turn[1] in (min(rough.gaps.values()), max(rough.gaps.values())):
+                rough.locate_turn(low[0], high[0], math.copysign(1.0, turn[1] - low[1]))
+        prices = {
+            value: self._target + gap for value, gap in (rough.gaps | self._fine.gaps).items()
+        }
+        ends = [min(prices, key=prices.__getitem__), max(prices, key=prices.__getitem__)]
+        for value in set(ends) - self._fine.gaps.keys():
+            with suppress(PricingError):
+                prices[value] = self._one_solve(value, 1.0)
+        (least, most), remark = sorted(prices[value] for value in ends), ""
+        if most - least < NOISE:
+            remark = f", as the price does not depend on the {name}"
+        elif least < self._target < most:
+            nearest = min(prices, key=lambda value: abs(prices[value] - self._target))
+            remark = f", but near {nearest:.4f} the price jumps past the target, or just misses it"
+        return PricingError(
+            "target.price",
+            f"no {name} from {min(prices):g} to {max(prices):g} gives a clean price of "
+            f"{self._target:.10g}: the reachable range is {least:.4f} to {most:.4f}{remark}",
         )
-    nearby = root - unknown.step if root - unknown.step >= unknown.scan[0] else root + unknown.step
-    with suppress(PricingError):
-        if abs(search.gap(nearby) - search.gap(root)) < _NOISE:
+
+    def _doubts(self, others: list[float], start: float, root: float) -> list[Notice]:
+        """Warnings that other inputs fit the target as well as `root` does."""
+        notices, rough, unknown = [], self._rough, self._unknown
+        departures = [value for value, gap in rough.points() if abs(gap) > 5.0 * NOISE]
+        # Roots count as one unless the price leaves the target between them.
+        by_stretch = {sum(value < each for value in departures): each for each in others}
+        by_stretch[sum(value < start for value in departures)] = root
+        if len(by_stretch) > 1:
+            listed = ", ".join(dict.fromkeys(f"{each:.4f}" for each in sorted(by_stretch.values())))
+            notices.append(
+                Notice(
+                    "several_roots",
+                    f"The price is not monotone in the {unknown.name}, and {listed} each give the "
+                    f"target. This is the nearest to {self._guess:g}; to get another, send a "
+                    f"market {unknown.name} near it.",
+                )
+            )
+        if abs(self._slope_at(start)) * unknown.step < 10.0 * NOISE and self._is_flat_at(root):
             notices.append(
                 Notice(
                     "implied_ill_determined",
                     f"A change of {unknown.step:g} in the {unknown.name} moves the price by less "
-                    f"than {_NOISE:g} points here, so a wide range of values fits the target.",
+                    f"than {NOISE:g} points here, so a wide range of values fits the target.",
                 )
             )
-    return notices
+        return notices
 
-
-def _polish(search: _Search, unknown: _Input, root: float, guess: float) -> float | None:
-    """The root of the refined price, from one that is close to it; None if there is none."""
-    gap = search.gap(root)
-    # Where the price is nearly flat the root can move far, and then the guess may fit as well.
-    offsets = [side * width * unknown.step for width in (0.01, 0.1, 1.0, 10.0) for side in (-1, 1)]
-    for other in (root, *(root + offset for offset in offsets), guess):
-        if gap * search.gap(unknown.within(other)) <= 0.0:
-            break
-    else:
-        if near := [value for value, missed in search.gaps() if abs(missed) <= _ROUNDING]:
-            return min(near, key=lambda value: abs(value - root))
-        # Refining may have moved a turn, and a pair of roots with it.
-        low, high = (unknown.within(root + side * unknown.step) for side in (-1, 1))
-        search.locate_extreme(low, high, sign=-math.copysign(1.0, gap))
-    if not (brackets := _brackets(search)):
-        return None
-    low, high = min(brackets, key=lambda ends: abs(ends[0] - root))
-    crossing = search.root_between(low, high)
-    return crossing if abs(search.gap(crossing)) <= ACCURACY else None
+    def _is_flat_at(self, value: float) -> bool:
+        step = self._unknown.step
+        nearby = value - step if value - step >= self._unknown.nodes[0] else value + step
+        try:
+            return abs(self._one_solve(nearby, 1.0) - self._one_solve(value, 1.0)) < NOISE
+        except PricingError:
+            return False

@@ -7,13 +7,14 @@ import numpy as np
 from solver.clauses.interest import INSTANT
 from solver.clauses.soft_call import earliest_call
 from solver.errors import PricingError
+from solver.measures.call_lift import MATERIAL, lift_notices
+from solver.measures.posing import USE_AFV
 from solver.problem.case import Case
 from solver.results import Notice
 from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, converged, has_deep_cash_call
 from solver.scheme.solve import Solution, solve
 from solver.terms import Call, Curve
 
-_MATERIAL = 0.05  # points
 _MEANINGLESS = 0.05  # of the price
 
 
@@ -39,12 +40,13 @@ def notices_for(case: Case, solution: Solution) -> list[Notice]:
             )
         if has_deep_cash_call(case, solution):
             notices += _cash_call(case, solution)
+        notices += lift_notices(case, solution.value)
     if solution.doubt > ACCURACY:
         notices.append(
             Notice(
                 "slow_convergence",
                 "Under TF a call for cash settles slowly as the grid is refined, and this price "
-                f'may be off by {solution.doubt:.2g} points. The model "afv" is free of this.',
+                f"may be off by {solution.doubt:.2g} points. {USE_AFV}.",
             )
         )
     if case.numerics != DEFAULT_NUMERICS and case.numerics.tolerance is None:
@@ -71,13 +73,13 @@ def _trigger_parity(call: Call) -> float:
 
 def _cash_call(case: Case, solution: Solution) -> list[Notice]:
     lift = solution.value - solve(case, solution.grid, case.at_spot(), call_is_credit=True).value
-    if abs(lift) < _MATERIAL:
+    if abs(lift) < MATERIAL:
         return []
     return [
         Notice(
             "tf_cash_call",
             "TF treats the cash paid on a call as free of credit risk, which moves this price by "
-            f'about {lift:+.2f} points. The model "afv" does not have this flaw.',
+            f"about {lift:+.2f} points. {USE_AFV}.",
         )
     ]
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, insort
 
-from solver.terms import Bond, Curve, Market
+from solver.terms import Bond, Call, Conversion, Curve, Market, Put, Reset
 
 # The fitted variance bends as the root of time does, so pillars are even in that root.
 _ROOT_SPACING = 0.25
@@ -16,6 +16,7 @@ def pillars_for(bond: Bond, market: Market) -> list[float]:
     """Each cuts a time step in the engine, so dates that cut one already are preferred."""
     maturity = bond.maturity
     ex_dates = sorted({d.time for d in market.dividends if 0.0 < d.time < maturity and d.amount})
+    windows: tuple[Call | Put | Reset | Conversion, ...]
     windows = (*bond.calls, *bond.puts, *bond.resets, bond.conversion)
     events = {time for each in windows for time in (each.start, each.end) if 0.0 < time < maturity}
     curves = [each for each in (market.volatility, market.credit) if isinstance(each, Curve)]
