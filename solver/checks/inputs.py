@@ -117,12 +117,14 @@ def checked(bond: Bond, market: Market, model: Model, numerics: Numerics) -> Inp
     elif not isinstance(model, TF):
         raise PricingError("model", f"must be TF() or AFV(), not {reprlib.repr(model)}")
     numerics = apply(_NUMERICS, numerics, "numerics")
-    if market.reset_intensity is None and any(
-        reset.trigger is not None and reset.end > 0.0 for reset in bond.resets
-    ):
+    if market.reset_intensity is None and has_revision(bond):
         message = "is required, because the issuer may revise the conversion price"
         raise PricingError("market.reset_intensity", message)
     return Inputs(bond, market, model, numerics)
+
+
+def has_revision(bond: Bond) -> bool:
+    return any(reset.trigger is not None and reset.end > 0.0 for reset in bond.resets)
 
 
 def checked_spots(spots: object) -> tuple[float, ...]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Literal
 
-from solver.checks.inputs import MOST_CREDIT, MOST_RESET_INTENSITY, Inputs, checked
+from solver.checks.inputs import MOST_CREDIT, MOST_RESET_INTENSITY, Inputs, checked, has_revision
 from solver.checks.rules import apply, choice, number
 from solver.errors import PricingError
 from solver.measures.posing import Posed, clean_price, posed, settled
@@ -93,16 +93,18 @@ def implied(
     unknown, given = _INPUTS[field], getattr(market, field, None)
     guess = float(given) if isinstance(given, Real) and math.isfinite(given) else unknown.typical
     if isinstance(market, Market):
-        market = replace(market, **{field: unknown.typical})
+        market = _with(market, field, unknown.typical)
     inputs = checked(bond, market, model, numerics)
     if field == "credit" and isinstance(model, AFV) and not model.credit_is_spread:
         unknown = replace(unknown, name="hazard rate")
-    if field == "reset_intensity" and not any(
-        r.trigger and r.end > 0.0 for r in inputs.bond.resets
-    ):
+    if field == "reset_intensity" and not has_revision(inputs.bond):
         message = "the bond has no reset with a trigger still to come, so no intensity moves it"
         raise PricingError("target.solve_for", message)
     return _Search(inputs, field, unknown, target, guess).result()
+
+
+def _with(market: Market, field: str, value: float) -> Market:
+    return replace(market, **{field: value})  # type: ignore[arg-type]
 
 
 class _Search:
@@ -132,8 +134,7 @@ class _Search:
         return Implied(root, base)
 
     def _at(self, value: float) -> Inputs:
-        market = replace(self._inputs.market, **{self._field: value})  # type: ignore[arg-type]
-        return self._inputs._replace(market=market)
+        return self._inputs._replace(market=_with(self._inputs.market, self._field, value))
 
     def _one_solve(self, value: float, fineness: float) -> float:
         case = case_of(*prepared(self._at(value)._replace(numerics=DEFAULT_NUMERICS)))
@@ -159,9 +160,7 @@ class _Search:
         rough.add([guess, *(node for node in unknown.first if abs(node - guess) > 0.2 * node)])
         rough.scan(unknown.nodes)
         for value in unknown.beyond:
-            # A price that has stopped moving is the shares' or the recovery's.
-            last = rough.points()[-2:]
-            if rough.brackets() or len(last) < 2 or abs(last[1][1] - last[0][1]) < NOISE:
+            if rough.brackets() or not self._is_still_approaching():
                 break
             rough.add([value])
         if not rough.gaps:
@@ -172,6 +171,16 @@ class _Search:
         roots = [value for value, gap in crossings if abs(gap) <= UNREFINED]
         # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
         return sorted({*roots, *(value for value, gap in rough.points() if abs(gap) <= ROUNDING)})
+
+    def _is_still_approaching(self) -> bool:
+        """Whether more credit risk may yet bring the price to the target."""
+        points = self._rough.points()
+        if len(points) < 2 or abs(points[-1][1]) > abs(points[-2][1]) - NOISE:
+            return False
+        case = case_of(*prepared(self._at(points[-1][0])))
+        conversion = case.bond.conversion
+        converts = conversion.start <= 0.0 <= conversion.end and conversion.contingent is None
+        return not (converts and self._target < clean_price(case, case.parity) - UNREFINED)
 
     def _look_closer(self) -> None:
         """Where the price lingers at the target, a coarse grid's error would pass for crossings."""
@@ -225,9 +234,8 @@ class _Search:
         for low, turn, high in rough.turns():
             if turn[1] in (min(rough.gaps.values()), max(rough.gaps.values())):
                 rough.locate_turn(low[0], high[0], math.copysign(1.0, turn[1] - low[1]))
-        prices = {
-            value: self._target + gap for value, gap in (rough.gaps | self._fine.gaps).items()
-        }
+        gaps = rough.gaps | self._fine.gaps
+        prices = {value: self._target + gap for value, gap in gaps.items()}
         ends = [min(prices, key=prices.__getitem__), max(prices, key=prices.__getitem__)]
         for value in set(ends) - self._fine.gaps.keys():
             with suppress(PricingError):

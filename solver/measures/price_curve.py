@@ -107,9 +107,10 @@ class PriceCurve:
             is_near = low[1] * high[1] > 0.0 and min(abs(low[1]), abs(high[1])) < _WIGGLE
             if (is_near and abs(high[1] - low[1]) < _WIGGLE) or {low, high} & turning:
                 wanted += self._untried(nodes, low[0], high[0])
-        for (end, gap), (_, inner), side in ((*points[:2], -1.0), (*points[:-3:-1], 1.0)):
+        for (end, gap), (_, inner) in (points[:2], points[:-3:-1]):
             if abs(gap) < _WIGGLE or (gap * inner > 0.0 and abs(gap) < abs(inner)):
-                wanted += self._untried(nodes, *sorted((end, side * math.inf)))
+                outside = (-math.inf, end) if end == points[0][0] else (end, math.inf)
+                wanted += self._untried(nodes, *outside)
         return wanted
 
     def _towards_extremes(self, nodes: Sequence[float], points: list[Point]) -> list[float]:

@@ -146,11 +146,11 @@ def test_a_price_above_the_hump_is_refused_with_the_range(hump):
     assert reachable_range(refusal) == pytest.approx([mandatory_price(3.0), hump[1]], abs=0.01)
 
 
-@pytest.mark.parametrize("target", [50.0, 200.0])
-def test_an_unreachable_spread_is_refused_with_the_range(target):
+@pytest.mark.parametrize(("target", "searched_to"), [(50.0, 50.0), (200.0, 1.5)])
+def test_an_unreachable_spread_is_refused_with_the_range(target, searched_to):
     with pytest.raises(PricingError) as refusal:
         solve(EUROPEAN, MARKET, target, "credit")
-    expected = [european_price(0.2, 1.5), european_price(0.2, 0.0)]
+    expected = [european_price(0.2, searched_to), european_price(0.2, 0.0)]
     assert reachable_range(refusal) == pytest.approx(expected, abs=0.01)
 
 
