@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import book, one_bond, plot, scaling, slowest, start, vectors
+from benchmarks import book, one_bond, plot, scaling, scenarios, slowest, start, vectors
 from benchmarks.ore.race import report_ore
 
 
@@ -13,6 +13,7 @@ def main() -> None:
         "implied": lambda: book.report_implied(options.bonds, options.seed),
         "bond": one_bond.report_bond,
         "credit": one_bond.report_credit,
+        "scenarios": scenarios.report_scenarios,
         "ore": report_ore,
         "slowest": lambda: slowest.report_slowest(options.seconds, options.seed),
         "scaling": scaling.report_scaling,

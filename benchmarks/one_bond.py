@@ -35,7 +35,7 @@ _CREDIT_MODELS: dict[str, Request] = {
 Timer = Callable[[], list[float]]
 
 
-def _medians(timers: dict[str, Timer]) -> dict[str, float]:
+def medians(timers: dict[str, Timer]) -> dict[str, float]:
     """All take a turn in each round, so that a slow spell hits all alike. The first warms up."""
     samples = defaultdict(list)
     for warm in range(1 + _ROUNDS):
@@ -76,7 +76,7 @@ def report_bond() -> None:
         for name, request in EXAMPLES.items():
             if request is not BENCHMARK:
                 timers[f"`/price`, {name}"] = partial(_over_http, server, "/price", request, 30)
-        times = _medians(timers)
+        times = medians(timers)
     tree = times.pop("tree")
     print(f"QuantLib's tree of {PEER_STEPS} steps: {ms(tree)}")
     rows = ([name, ms(taken), f"{tree / taken:.0f}"] for name, taken in times.items())
@@ -95,7 +95,7 @@ def report_credit() -> None:
             name: {"bond": bond, "market": market, "model": {"name": "afv", **model}}
             for name, model in _CREDIT_MODELS.items()
         }
-        times = _medians({name: partial(_in_python, r, 100) for name, r in requests.items()})
+        times = medians({name: partial(_in_python, r, 100) for name, r in requests.items()})
         plain = next(iter(times.values()))
         columns.append([f"{taken / plain:.1f} ({ms(taken)})" for taken in times.values()])
     heading = ["AFV, in plain prices", "The benchmark bond", "The same with no call or put"]

@@ -3,10 +3,17 @@
 Only the names in `__all__` are public.
 """
 
-from cbpricer.api import greeks, implied, price, surface
+from cbpricer.api import analysis, greeks, implied, price, scenarios, surface
 from cbpricer.books.api import book
 from cbpricer.problems import Problem
-from cbpricer.schemas import GreeksResponse, ImpliedResponse, PriceResponse, SurfaceResponse
+from cbpricer.schemas import (
+    AnalysisResponse,
+    GreeksResponse,
+    ImpliedResponse,
+    PriceResponse,
+    ScenariosResponse,
+    SurfaceResponse,
+)
 from cbpricer.schemas.bond import Bond, DividendProtection, MakeWhole, Mandatory
 from cbpricer.schemas.coupon import Coupon, Floating
 from cbpricer.schemas.market import (
@@ -20,9 +27,11 @@ from cbpricer.schemas.market import (
 )
 from cbpricer.schemas.requests import Target
 from cbpricer.schemas.rights import Call, Contingent, Conversion, Put, Reset
+from cbpricer.schemas.scenarios import Scenario
 
 __all__ = [
     "FX",
+    "AnalysisResponse",
     "Bond",
     "Call",
     "Contingent",
@@ -44,11 +53,15 @@ __all__ = [
     "Problem",
     "Put",
     "Reset",
+    "Scenario",
+    "ScenariosResponse",
     "SurfaceResponse",
     "Target",
+    "analysis",
     "book",
     "greeks",
     "implied",
     "price",
+    "scenarios",
     "surface",
 ]

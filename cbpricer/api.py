@@ -4,12 +4,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from cbpricer.measures import MEASURES
-from cbpricer.schemas import GreeksResponse, ImpliedResponse, PriceResponse, SurfaceResponse
+from cbpricer.schemas import (
+    AnalysisResponse,
+    GreeksResponse,
+    ImpliedResponse,
+    PriceResponse,
+    ScenariosResponse,
+    SurfaceResponse,
+)
 from cbpricer.schemas.bond import Bond
 from cbpricer.schemas.market import CreditModel, ImpliedMarket, Market, Numerics
 from cbpricer.schemas.python_values import plain
 from cbpricer.schemas.requests import Target
 from cbpricer.schemas.responses import Response
+from cbpricer.schemas.scenarios import Scenario
 
 Fields = Mapping[str, Any]
 Result = TypeVar("Result", bound=Response)
@@ -61,12 +69,42 @@ def surface(
     *,
     spots: Iterable[float] | None = None,
     times: Iterable[Any] | None = None,
+    time_count: int | None = None,
     id: str | float | None = None,
 ) -> SurfaceResponse:
-    """Price, delta and gamma over `spots` and `times`, with boundaries, cash flows and triggers."""
+    """Price, delta and gamma over `spots` and `times`, with boundaries, cash flows and rights."""
+    grid = {"spots": spots, "times": times, "time_count": time_count}
+    return _measure("surface", SurfaceResponse, bond, market, model, numerics, id=id, **grid)
+
+
+def scenarios(
+    bond: Bond | Fields,
+    market: Market | Fields,
+    scenarios: Iterable[Scenario | Fields],
+    model: CreditModel | Fields | str | None = None,
+    numerics: Numerics | Fields | None = None,
+    *,
+    id: str | float | None = None,
+) -> ScenariosResponse:
+    """Price, delta and profit under each of `scenarios`, such as `{"spot": -0.2, "days": 30}`."""
     return _measure(
-        "surface", SurfaceResponse, bond, market, model, numerics, spots=spots, times=times, id=id
+        "scenarios", ScenariosResponse, bond, market, model, numerics, scenarios=scenarios, id=id
     )
+
+
+def analysis(
+    bond: Bond | Fields,
+    market: Market | Fields,
+    model: CreditModel | Fields | str | None = None,
+    numerics: Numerics | Fields | None = None,
+    *,
+    price: float | None = None,
+    dirty_price: float | None = None,
+    id: str | float | None = None,
+) -> AnalysisResponse:
+    """Yields and the breakeven at `price` or the model's, the expected life, and the endings."""
+    quote = {"price": price, "dirty_price": dirty_price}
+    return _measure("analysis", AnalysisResponse, bond, market, model, numerics, id=id, **quote)
 
 
 def _measure(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from cbpricer import schemas
-from cbpricer.measures import greeks, implied, price, surface
+from cbpricer.measures import analysis, greeks, implied, price, scenarios, surface
 from cbpricer.measures.common import Report
 from cbpricer.schemas.requests import PricingRequest, is_id
 from cbpricer.schemas.responses import Response
@@ -33,6 +33,12 @@ MEASURES = {
     ),
     "surface": Measure(
         surface.run, schemas.SurfaceRequest, schemas.SurfaceResponse, "Values over spot and time"
+    ),
+    "scenarios": Measure(
+        scenarios.run, schemas.ScenariosRequest, schemas.ScenariosResponse, "Profit under shifts"
+    ),
+    "analysis": Measure(
+        analysis.run, schemas.AnalysisRequest, schemas.AnalysisResponse, "Yields, life and endings"
     ),
 }
 

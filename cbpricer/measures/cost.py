@@ -4,11 +4,13 @@ from cbpricer.problems import Problem
 from cbpricer.schemas.market import Numerics
 from cbpricer.schemas.parsing import parse
 from cbpricer.schemas.requests import MAX_SPOTS
+from cbpricer.schemas.scenarios import MAX_SCENARIOS
 
 _MAX_SOLVE_WORK = 50_000_000
 # What the rule picks for a typical bond, when a request gives only one side of the grid.
 _TYPICAL_ELEMENTS, _TYPICAL_STEPS = 100, 200
 _GREEKS_SOLVES = 8
+_ANALYSIS_SOLVES = 2
 
 
 def grid_work(measure: str, document: object) -> int:
@@ -26,13 +28,31 @@ def grid_work(measure: str, document: object) -> int:
         return 0
     if measure == "greeks":
         return work * (_GREEKS_SOLVES + _length(document.get("market"), "rate"))
-    return work
+    if measure == "scenarios":
+        return work * (1 + _settings(document.get("scenarios")))
+    return work * _ANALYSIS_SOLVES if measure == "analysis" else work
 
 
 def ladder_spots(measure: str, document: object) -> int:
-    """0 for a ladder that is too long, which is refused by itself."""
+    """0 for a ladder that is too long, which is refused by itself. A scenario is a spot."""
+    if measure == "scenarios":
+        return count if (count := _length(document, "scenarios")) <= MAX_SCENARIOS else 0
     spots = _length(document, "spots") if measure == "greeks" else 0
     return spots if spots <= MAX_SPOTS else 0
+
+
+def _settings(scenarios: object) -> int:
+    """How many scenarios differ in more than the spot, and so need a solve of their own."""
+    if not isinstance(scenarios, list) or len(scenarios) > MAX_SCENARIOS:
+        return 0
+    shifts = ("days", "volatility", "credit", "rate", "fx")
+    sent = (scenario for scenario in scenarios if isinstance(scenario, dict))
+    numbers = (tuple(_scalar(scenario.get(name)) for name in shifts) for scenario in sent)
+    return len(set(filter(any, numbers)))
+
+
+def _scalar(value: object) -> object:
+    return value if isinstance(value, str | int | float) else 0
 
 
 def _length(document: object, name: str) -> int:

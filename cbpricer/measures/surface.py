@@ -13,6 +13,7 @@ from cbpricer.measures.common import (
     warnings_report,
     with_id,
 )
+from cbpricer.measures.rights import rights_report
 from cbpricer.measures.triggers import triggers_report
 from cbpricer.problems import invalid
 from cbpricer.resolve.bond import ResolvedBond
@@ -20,6 +21,7 @@ from cbpricer.resolve.clock import INSTANT, Clock
 from cbpricer.resolve.request import Resolved, resolve
 from cbpricer.schemas import SurfaceRequest
 from cbpricer.schemas.times import Tenor
+from solver.measures.surface import DEFAULT_TIMES, even_times
 from solver.terms import Coupon
 
 # So much of a perpetual is shown by default.
@@ -32,9 +34,13 @@ def run(document: object) -> Report:
         _time_in_life(time, f"times[{index}]", resolved.contract)
         for index, time in enumerate(request.times or ())
     ]
-    if resolved.contract.perpetual and not times:
-        times = [float(year) for year in range(_PERPETUAL_YEARS + 1)]
-    result = solve(solver.surface, resolved, spots=request.spots or None, times=times or None)
+    if times and request.time_count:
+        raise invalid("time_count", "cannot go with `times`; send one of them")
+    if not times:
+        bond = resolved.contract.bond
+        until = _PERPETUAL_YEARS if resolved.contract.perpetual else bond.maturity
+        times = even_times(bond, until, request.time_count or DEFAULT_TIMES)
+    result = solve(solver.surface, resolved, spots=request.spots or None, times=times)
     return with_id(request, _report(result, resolved))
 
 
@@ -61,6 +67,7 @@ def _report(result: solver.Surface, resolved: Resolved) -> Report:
         ],
         "cash_flows": list(_cash_flows(result.coupons, contract)),
         "triggers": list(triggers_report(contract)),
+        "rights": rights_report(contract),
         "numerics": numerics_report(result.numerics),
         "warnings": warnings_report(resolved, result.warnings),
     }

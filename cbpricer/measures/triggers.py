@@ -16,8 +16,8 @@ def triggers_report(contract: ResolvedBond) -> Iterator[Report]:
     ) -> Report:
         return {
             "kind": kind,
-            "start": contract.clock.iso_date(start) if contract.dated else start,
-            "end": contract.clock.iso_date(end) if contract.dated else end,
+            "start": contract.label(start),
+            "end": contract.label(end),
             "share_price": conversion_price * multiples[0],
             "share_price_at_end": conversion_price * multiples[-1],
             "days": days and list(days),

@@ -33,6 +33,11 @@ class ResolvedBond:
     fixed_fx: float
     needs_fixed_fx: str | None
     perpetual: bool
+    takeover_put: float | None  # clean, at settlement
+
+    def label(self, years: float) -> str | float | None:
+        """A time, in the kind that the bond uses."""
+        return self.clock.iso_date(years) if self.dated else years
 
 
 def resolve_bond(terms: schema.Bond, clock: Clock, horizon: Horizon | None = None) -> ResolvedBond:
@@ -76,6 +81,7 @@ def resolve_bond(terms: schema.Bond, clock: Clock, horizon: Horizon | None = Non
         terms.fixed_fx or 1.0,
         None if terms.fixed_fx else _share_price_in(terms, bond),
         conventions.perpetual,
+        rights.takeover_put(),
     )
 
 

@@ -85,8 +85,9 @@ def _make_whole(bond: Bond, times: tuple[float, ...], conventions: Conventions) 
 
 def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
     calls = terms.calls or ()
-    if terms.accretion_yield is not None and not any(
-        right.price == "accreted" for right in (*calls, *(terms.puts or ()))
+    if terms.accretion_yield is not None and "accreted" not in (
+        terms.takeover_put,
+        *(right.price for right in (*calls, *(terms.puts or ()))),
     ):
         yield Notice(
             "unused_field",

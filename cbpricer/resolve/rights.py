@@ -45,6 +45,10 @@ class Rights:
                 puts.append(Put(*exercise, put.trigger, days))
         return tuple(puts)
 
+    def takeover_put(self) -> float | None:
+        price = self._terms.takeover_put
+        return self.accretion.price(self._schedule.settlement) if price == "accreted" else price
+
     def warnings(self) -> list[Notice]:
         """Of the calls and puts resolved so far; one of each kind, however many there are."""
         return list(self._first_notices.values())

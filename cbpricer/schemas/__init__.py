@@ -1,5 +1,7 @@
 """Request and response models."""
 
+from cbpricer.schemas.analysis import AnalysisRequest, AnalysisResponse
+from cbpricer.schemas.batch import BatchResponse
 from cbpricer.schemas.requests import (
     BENCHMARK_REQUEST,
     MAX_BATCH,
@@ -10,16 +12,18 @@ from cbpricer.schemas.requests import (
     SurfaceRequest,
 )
 from cbpricer.schemas.responses import (
-    BatchResponse,
     GreeksResponse,
     ImpliedResponse,
     PriceResponse,
     SurfaceResponse,
 )
+from cbpricer.schemas.scenarios import ScenariosRequest, ScenariosResponse
 
 __all__ = [
     "BENCHMARK_REQUEST",
     "MAX_BATCH",
+    "AnalysisRequest",
+    "AnalysisResponse",
     "BatchRequest",
     "BatchResponse",
     "GreeksRequest",
@@ -28,6 +32,8 @@ __all__ = [
     "ImpliedResponse",
     "PriceRequest",
     "PriceResponse",
+    "ScenariosRequest",
+    "ScenariosResponse",
     "SurfaceRequest",
     "SurfaceResponse",
 ]

@@ -12,6 +12,7 @@ from cbpricer.schemas.quantities import (
     Amount,
     BondPrice,
     ExchangeRate,
+    ExercisePrice,
     PerShare,
     SharePrice,
     Shares,
@@ -119,6 +120,12 @@ class Bond(RequestModel):
     )
     puts: Annotated[list[Put], list_of(0, MAX_RIGHTS)] | None = Field(
         None, description="The holder's rights to sell back. A put wins over a call."
+    )
+    takeover_put: ExercisePrice | None = Field(
+        None,
+        description='The put on a change of control: clean, percent of face, or "accreted". Only a '
+        "takeover scenario uses it; no price counts on one. Default: none.",
+        examples=[100],
     )
     resets: Annotated[list[Reset], list_of(0, MAX_RESETS)] | None = Field(
         None, description="Cuts in the conversion price, on dates or at the issuer's choice."

@@ -8,11 +8,11 @@ from cbpricer.schemas.base import RequestModel, list_of
 from cbpricer.schemas.bond import Bond
 from cbpricer.schemas.market import CreditModel, ImpliedMarket, Market, Numerics
 from cbpricer.schemas.quantities import PercentOfFace, SharePrice
-from cbpricer.schemas.readers import Choice, Reader
+from cbpricer.schemas.readers import Choice, Count, Reader
 from cbpricer.schemas.times import MarketTime
 
 # The keys of `cbpricer.measures.MEASURES`.
-MEASURE_NAMES = ("price", "greeks", "implied", "surface")
+MEASURE_NAMES = ("price", "greeks", "implied", "surface", "scenarios", "analysis")
 MAX_BATCH = 10_000
 MAX_SPOTS = 1_000
 MAX_TIMES = 200
@@ -49,16 +49,17 @@ class _Id(Reader):
         return value
 
 
-def _example(**fields: Any) -> ConfigDict:
+Id = Annotated[str | float, _Id()]
+
+
+def example(**fields: Any) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [BENCHMARK_REQUEST | fields]})
 
 
 class PricingRequest(RequestModel):
     """What all the pricing routes take."""
 
-    id: Annotated[str | float, _Id()] | None = Field(
-        None, description="Echoed in the response.", examples=["book-7/line-12"]
-    )
+    id: Id | None = Field(None, description="Echoed in the response.", examples=["book-7/line-12"])
     bond: Bond
     market: ImpliedMarket
     model: CreditModel | None = Field(None, description="Default: TF.")
@@ -68,7 +69,7 @@ class PricingRequest(RequestModel):
 class PriceRequest(PricingRequest):
     """A bond and its market. Bond prices are percent of face; rates are decimals."""
 
-    model_config = _example()
+    model_config = example()
 
     market: Market
 
@@ -76,14 +77,14 @@ class PriceRequest(PricingRequest):
 class GreeksRequest(PriceRequest):
     """A price request, with an optional ladder of spots."""
 
-    model_config = _example(spots=[80, 100, 120])
+    model_config = example(spots=[80, 100, 120])
 
     spots: Annotated[list[SharePrice], list_of(0, MAX_SPOTS)] | None = Field(
         None, description="Share prices for the ladder, in currency.", examples=[[80, 100, 120]]
     )
 
 
-_TargetPrice = Annotated[float, PercentOfFace(1e-6, 1e9)]
+QuotedPrice = Annotated[float, PercentOfFace(1e-6, 1e9)]
 _UNKNOWNS = {
     "volatility": ["vol"],
     "credit_spread": ["spread"],
@@ -95,12 +96,12 @@ _UNKNOWNS = {
 class Target(RequestModel):
     """The price to match, and the market input that moves to match it."""
 
-    price: _TargetPrice | None = Field(
+    price: QuotedPrice | None = Field(
         None,
         description="Clean, percent of face. This or `dirty_price` is required.",
         examples=[125],
     )
-    dirty_price: _TargetPrice | None = Field(
+    dirty_price: QuotedPrice | None = Field(
         None, description="With accrued interest, percent of face.", examples=[126.5]
     )
     solve_for: Annotated[
@@ -112,7 +113,7 @@ class Target(RequestModel):
 class ImpliedRequest(PricingRequest):
     """A price request, with a price to match."""
 
-    model_config = _example(target={"price": 125, "solve_for": "volatility"})
+    model_config = example(target={"price": 125, "solve_for": "volatility"})
 
     target: Target
 
@@ -120,7 +121,7 @@ class ImpliedRequest(PricingRequest):
 class SurfaceRequest(PriceRequest):
     """A price request, with an optional grid."""
 
-    model_config = _example(spots=[80, 100, 120], times=[0, 1, 2.25])
+    model_config = example(spots=[80, 100, 120], times=[0, 1, 2.25])
 
     spots: Annotated[list[SharePrice], list_of(0, MAX_SPOTS)] | None = Field(
         None,
@@ -131,6 +132,12 @@ class SurfaceRequest(PriceRequest):
         None,
         description="Dates or years, from valuation to maturity. Default: across the life.",
         examples=[[0, 1, 2.25]],
+    )
+    time_count: Annotated[int, Count(2, MAX_TIMES)] | None = Field(
+        None,
+        description="In place of `times`: so many even times, and the dates of single calls and "
+        "puts. Default: 21.",
+        examples=[61],
     )
 
 

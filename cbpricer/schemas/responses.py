@@ -5,25 +5,25 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from cbpricer.problems import ProblemDetails
 from cbpricer.schemas.printing import Printable
+from cbpricer.schemas.resolved_rights import ResolvedRight
 
 
-def _about(description: str, example: object) -> Any:
+def about(description: str, example: object) -> Any:
     return Field(description=description, examples=[example])
 
 
-_CleanPrice = Annotated[float, _about("Clean price, percent of face.", 123.9639)]
-_Delta = Annotated[float, _about("∂value/∂spot: shares per bond.", 0.6343)]
-_Gamma = Annotated[float, _about("∂delta/∂spot: shares per bond, per unit of currency.", 0.01154)]
-_Years = Annotated[float, _about("Years from valuation, ACT/365F.", 2.0)]
-_Date = Annotated[datetime.date | None, _about("Null without a valuation date.", "2028-02-10")]
+_CleanPrice = Annotated[float, about("Clean price, percent of face.", 123.9639)]
+_Delta = Annotated[float, about("∂value/∂spot: shares per bond.", 0.6343)]
+_Gamma = Annotated[float, about("∂delta/∂spot: shares per bond, per unit of currency.", 0.01154)]
+_Years = Annotated[float, about("Years from valuation, ACT/365F.", 2.0)]
+_Date = Annotated[datetime.date | None, about("Null without a valuation date.", "2028-02-10")]
 
 
 class Notice(BaseModel):
     """Something to know before trusting the numbers."""
 
-    code: str = _about("Stable: branch on this.", "unusual_parity")
+    code: str = about("Stable: branch on this.", "unusual_parity")
     message: str
 
 
@@ -32,13 +32,13 @@ class NumericsUsed(BaseModel):
 
     method: Literal["p2", "p1", "fd"]
     mesh: Literal["fitted", "uniform"]
-    domain: list[float] = _about("Ends of the mesh, in ln(S / spot).", [-6, 2])
-    elements: int = _about("Elements in the mesh.", 48)
-    steps: int = _about("Time steps in all.", 80)
-    theta: float | None = _about("Null for the default two-stage scheme.", None)
-    rannacher_steps: int = _about("Fully implicit start-up steps.", 0)
-    penalty: float = _about("Weight that enforced the bounds.", 1e12)
-    newton_iterations: int = _about("Over the whole solve.", 170)
+    domain: list[float] = about("Ends of the mesh, in ln(S / spot).", [-6, 2])
+    elements: int = about("Elements in the mesh.", 48)
+    steps: int = about("Time steps in all.", 80)
+    theta: float | None = about("Null for the default two-stage scheme.", None)
+    rannacher_steps: int = about("Fully implicit start-up steps.", 0)
+    penalty: float = about("Weight that enforced the bounds.", 1e12)
+    newton_iterations: int = about("Over the whole solve.", 170)
     error_estimate: float | None = Field(
         None, description="In price points; present only when a tolerance was given."
     )
@@ -48,8 +48,8 @@ class Fitted(BaseModel):
     """The model's own inputs, as means from valuation to `time`."""
 
     time: _Years
-    volatility: float = _about("Of the diffusion, a decimal.", 0.24)
-    hazard_rate: float = _about("The base hazard rate, a decimal.", 0.03)
+    volatility: float = about("Of the diffusion, a decimal.", 0.24)
+    hazard_rate: float = about("The base hazard rate, a decimal.", 0.03)
 
 
 _Calibration = Annotated[
@@ -69,15 +69,15 @@ class PriceResponse(Response):
     """The price, for payment at settlement, and what it is made of."""
 
     price: _CleanPrice
-    dirty_price: float = _about("Price plus accrued interest, percent of face.", 123.9639)
-    accrued: float = _about("Interest accrued at settlement, percent of face.", 0)
-    value: float = _about("Dirty, in currency per bond.", 123.9639)
+    dirty_price: float = about("Price plus accrued interest, percent of face.", 123.9639)
+    accrued: float = about("Interest accrued at settlement, percent of face.", 0)
+    value: float = about("Dirty, in currency per bond.", 123.9639)
     delta: _Delta
     gamma: _Gamma
-    parity: float = _about("Ratio × spot, percent of face.", 100)
-    premium: float = _about("Price / parity − 1.", 0.2396)
-    bond_floor: float = _about("Clean, percent of face: no conversion or call, puts kept.", 106.4)
-    cash_part: float | None = _about("TF's cash part: dirty, percent of face. AFV: null.", 35)
+    parity: float = about("Ratio × spot, percent of face.", 100)
+    premium: float = about("Price / parity − 1.", 0.2396)
+    bond_floor: float = about("Clean, percent of face: no conversion or call, puts kept.", 106.4)
+    cash_part: float | None = about("TF's cash part: dirty, percent of face. AFV: null.", 35)
     calibration: _Calibration = None
 
 
@@ -87,11 +87,11 @@ class RhoBucket(BaseModel):
         examples=["2029-02-10"],
         union_mode="left_to_right",
     )
-    value: float = _about("Price points per +0.0001 on this pillar's zero rate.", -0.012)
+    value: float = about("Price points per +0.0001 on this pillar's zero rate.", -0.012)
 
 
 class Rung(BaseModel):
-    spot: float = _about("Share price, in currency.", 100)
+    spot: float = about("Share price, in currency.", 100)
     price: _CleanPrice
     delta: _Delta
     gamma: _Gamma
@@ -103,13 +103,13 @@ class Rung(BaseModel):
 class GreeksResponse(PriceResponse):
     """The price and its sensitivities, which are never clamped."""
 
-    parity_delta: float = _about("Delta / ratio: price points per point of parity.", 0.6343)
-    parity_gamma: float = _about("Change in `parity_delta` per point of parity.", 0.01154)
-    vega: float = _about("Price points per +0.01 of volatility.", 0.44)
-    theta: float = _about("Dirty price points over a calendar day, any coupon added back.", 0.004)
-    rho: float = _about("Price points per +0.0001 of rate.", -0.015)
-    credit01: float = _about("Price points per +0.0001 of spread or hazard rate.", -0.009)
-    dividend01: float = _about("Price points per +0.0001 of dividend yield.", -0.015)
+    parity_delta: float = about("Delta / ratio: price points per point of parity.", 0.6343)
+    parity_gamma: float = about("Change in `parity_delta` per point of parity.", 0.01154)
+    vega: float = about("Price points per +0.01 of volatility.", 0.44)
+    theta: float = about("Dirty price points over a calendar day, any coupon added back.", 0.004)
+    rho: float = about("Price points per +0.0001 of rate.", -0.015)
+    credit01: float = about("Price points per +0.0001 of spread or hazard rate.", -0.009)
+    dividend01: float = about("Price points per +0.0001 of dividend yield.", -0.015)
     fx_delta: float | None = Field(
         None, description="Price points per +1% of `fx.spot`; present only with `market.fx`."
     )
@@ -122,7 +122,7 @@ class GreeksResponse(PriceResponse):
 class ImpliedResponse(PriceResponse):
     """The input that matches the target, and the price there."""
 
-    implied: float = _about("The flat value of `solve_for`: a decimal.", 0.2234)
+    implied: float = about("The flat value of `solve_for`: a decimal.", 0.2234)
 
 
 class Boundary(BaseModel):
@@ -130,9 +130,9 @@ class Boundary(BaseModel):
 
     time: _Years
     date: _Date
-    call: float | None = _about("The issuer calls at or above this.", 110)
-    put: float | None = _about("The holder puts at or below this.", None)
-    conversion: float | None = _about("The holder converts, unforced, at or above this.", None)
+    call: float | None = about("The issuer calls at or above this.", 110)
+    put: float | None = about("The holder puts at or below this.", None)
+    conversion: float | None = about("The holder converts, unforced, at or above this.", None)
 
 
 class CashFlow(BaseModel):
@@ -141,7 +141,7 @@ class CashFlow(BaseModel):
     time: _Years
     date: _Date
     kind: Literal["coupon", "redemption"]
-    amount: float = _about("Percent of face.", 4)
+    amount: float = about("Percent of face.", 4)
 
 
 class TriggerLevel(BaseModel):
@@ -150,11 +150,11 @@ class TriggerLevel(BaseModel):
     kind: Literal["call", "put", "revision", "contingent_conversion"] = Field(
         "call", description="Calls and conversion need the share at or above it; the rest, below."
     )
-    start: datetime.date | float = _about("When the right opens, or now if it has.", "2030-06-10")
-    end: datetime.date | float = _about("When it closes.", "2032-05-20")
-    share_price: float = _about("The trigger at `start`, in currency.", 55.49)
-    share_price_at_end: float = _about("Differs if the trigger follows an accreted price.", 56.51)
-    days: list[int] | None = _about("Days needed, out of so many; null for one touch.", [20, 30])
+    start: datetime.date | float = about("When the right opens, or now if it has.", "2030-06-10")
+    end: datetime.date | float = about("When it closes.", "2032-05-20")
+    share_price: float = about("The trigger at `start`, in currency.", 55.49)
+    share_price_at_end: float = about("Differs if the trigger follows an accreted price.", 56.51)
+    days: list[int] | None = about("Days needed, out of so many; null for one touch.", [20, 30])
 
 
 class SurfaceResponse(Response):
@@ -176,16 +176,4 @@ class SurfaceResponse(Response):
     boundaries: list[Boundary]
     cash_flows: list[CashFlow]
     triggers: list[TriggerLevel]
-
-
-class BatchError(BaseModel):
-    """A request of the batch that was refused."""
-
-    id: str | float | None = Field(None, description="The request's `id`, if it had one.")
-    error: ProblemDetails
-
-
-class BatchResponse(BaseModel):
-    results: list[
-        GreeksResponse | ImpliedResponse | PriceResponse | SurfaceResponse | BatchError
-    ] = Field(description="In the order of `requests`.")
+    rights: list[ResolvedRight] = Field(description="In the order in which they open.")

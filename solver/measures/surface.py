@@ -26,7 +26,7 @@ from solver.results import Boundary, Surface
 from solver.scheme.solve import Solution, solve
 from solver.terms import TF, Bond, Call, Market, Model, Numerics, Put
 
-_DEFAULT_SPOTS, _DEFAULT_TIMES = 41, 21
+_DEFAULT_SPOTS, DEFAULT_TIMES = 41, 21
 
 # Boundaries are looked for between these parities, and as far as the spots if they go further.
 _SEARCHED = (10.0, 400.0)
@@ -50,7 +50,9 @@ def surface(
         low, high = min(25.0 / per_share, market.spot), max(200.0 / per_share, market.spot)
         spots = np.linspace(low, high, _DEFAULT_SPOTS).tolist()
     spots = checked_spots(spots)
-    times = _default_times(bond) if times is None else checked_times(times)
+    times = (
+        even_times(bond, bond.maturity, DEFAULT_TIMES) if times is None else checked_times(times)
+    )
     if not all(0.0 <= time <= bond.maturity + INSTANT for time in times):
         raise PricingError("times", "must lie between valuation and maturity")
 
@@ -87,12 +89,12 @@ def surface(
     )
 
 
-def _default_times(bond: Bond) -> list[float]:
+def even_times(bond: Bond, until: float, count: int) -> list[float]:
     """Even times, and the dates of single calls and puts if they are few."""
-    even: list[float] = np.linspace(0.0, bond.maturity, _DEFAULT_TIMES).tolist()
+    even: list[float] = np.linspace(0.0, until, count).tolist()
     rights: list[Call | Put] = [*bond.calls, *bond.puts]
-    dates = {r.start for r in rights if r.start == r.end and 0.0 < r.start < bond.maturity}
-    if len(dates) >= _DEFAULT_TIMES:
+    dates = {r.start for r in rights if r.start == r.end and 0.0 < r.start < until}
+    if len(dates) >= DEFAULT_TIMES:
         return even
     return sorted([*dates, *(t for t in even if all(abs(t - date) > INSTANT for date in dates))])
 
