@@ -42,6 +42,15 @@ _MISSING: dict[str, _Days] = {
     "Australia": _listed("2026-04-27", "2027-04-26"),
     "France": _ascension_and_whit_monday,
     "HongKong": _listed("2021-04-06", "2021-12-27", "2022-12-27"),
+    "India": _listed(
+        "2021-05-13",
+        "2021-08-19",
+        "2021-11-04",
+        "2022-08-09",
+        "2022-10-24",
+        "2025-08-27",
+        "2025-10-21",
+    ),
     "Poland": lambda: _yearly(12, 24, since=2025),
     "SouthKorea": _korean,
     "Taiwan": _listed(

@@ -1,17 +1,19 @@
 """`import cbpricer`, as a notebook uses it."""
 
+import re
 import subprocess
 import sys
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cbpricer
 from cbpricer.measures import MEASURES
 from cbpricer.schemas.requests import MEASURE_NAMES
-from tests.support.requests import BENCHMARK, GREEN_PLAINS, VONOVIA, edit, priced, under
+from tests.support.requests import BENCHMARK, GREEN_PLAINS, ROOT, VONOVIA, edit, priced, under
 
 
 @pytest.mark.parametrize("name", ["price", "greeks", "implied", "surface"])
@@ -62,7 +64,6 @@ def test_python_values(path, value):
 
 
 def test_pandas_values():
-    pd = pytest.importorskip("pandas")
     dividends = pd.DataFrame(VONOVIA["market"]["dividends"]).astype({"date": "datetime64[ns]"})
     changes = {"bond.maturity": pd.Timestamp("2032-05-20"), "bond.conversion_ratio": pd.NA}
     request = edit(VONOVIA, changes | {"market.dividends": dividends})
@@ -103,3 +104,11 @@ def test_it_loads_no_service_beside_a_users_own_app(tmp_path):
     (tmp_path / "app.py").write_text("raise SystemExit('app was imported')")
     code = "import sys, cbpricer; assert not {'fastapi', 'starlette', 'pandas'} & {*sys.modules}"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+def test_the_documented_examples_run(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    for code in re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
+        exec(code, {})
+    assert f"# {capsys.readouterr().out.splitlines()[-1]}\n" in page

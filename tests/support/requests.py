@@ -11,11 +11,16 @@ from cbpricer.schemas import PriceRequest
 ROOT = Path(__file__).parents[2]
 EXAMPLES = {path.stem: json.loads(path.read_text()) for path in (ROOT / "examples").glob("*.json")}
 BENCHMARK = EXAMPLES["benchmark"]
-BOEING = EXAMPLES["boeing-6-mandatory-2027"]
-GREEN_PLAINS = EXAMPLES["green-plains-2.25-2027"]
-HUISHENG = EXAMPLES["huisheng-2027"]
-STRATEGY = EXAMPLES["strategy-0-2030"]
-VONOVIA = EXAMPLES["vonovia-0.875-2032"]
+# Five of the examples, without their notice, contingent conversion, revisions and conditional puts.
+SHEETS = {
+    sheet["name"]: sheet["request"]
+    for sheet in json.loads((ROOT / "tests/data/term-sheets.json").read_text())["bonds"]
+}
+BOEING = SHEETS["boeing-6-mandatory-2027"]
+GREEN_PLAINS = SHEETS["green-plains-2.25-2027"]
+HUISHENG = SHEETS["huisheng-2027"]
+STRATEGY = SHEETS["strategy-0-2030"]
+VONOVIA = SHEETS["vonovia-0.875-2032"]
 
 DATED = {
     "bond": {

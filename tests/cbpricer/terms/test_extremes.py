@@ -5,7 +5,7 @@ import json
 import pytest
 from hypothesis import HealthCheck, given, settings
 
-from cbpricer.measures import pricing
+from cbpricer.measures import MEASURES
 from cbpricer.problems import Problem
 from tests.support.contracts import requests
 
@@ -36,12 +36,12 @@ def outcome(measure, request):
 @seeded(150)
 @given(requests())
 def test_price(request_):
-    if result := outcome(pricing.price, request_):
+    if result := outcome(MEASURES["price"].run, request_):
         assert result["dirty_price"] >= -0.005
         assert result["dirty_price"] == pytest.approx(result["price"] + result["accrued"], abs=1e-9)
 
 
-@pytest.mark.parametrize("measure", [pricing.greeks, pricing.surface])
+@pytest.mark.parametrize("measure", [MEASURES["greeks"].run, MEASURES["surface"].run])
 @seeded(30)
 @given(requests())
 def test_other_measures(measure, request_):

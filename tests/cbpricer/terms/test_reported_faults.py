@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from cbpricer.measures import pricing
+from cbpricer.measures import MEASURES
 from tests.support.requests import (
     ABSENT,
     BENCHMARK,
@@ -212,5 +212,5 @@ def test_each_term_sheet_on_its_first_and_last_days(model, name):
         datetime.date.fromisoformat(request["bond"][day]) for day in ("issue_date", "maturity")
     )
     for today in (*days_around(issue, 1), *days_around(maturity, 3)[:3]):
-        result = pricing.greeks(edit(request, {"market.valuation_date": str(today)}))
+        result = MEASURES["greeks"].run(edit(request, {"market.valuation_date": str(today)}))
         assert result["price"] >= result["bond_floor"] - 0.001, today

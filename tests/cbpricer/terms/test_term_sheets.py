@@ -1,20 +1,18 @@
-"""The five traded bonds of examples/, each against a figure from its own documents."""
+"""The traded bonds of examples/, each against a figure from its own documents."""
 
 import datetime
-import json
 import math
 
 import pytest
 
-from cbpricer.measures import pricing
+from cbpricer.measures import MEASURES
 from tests.support.closed_forms import forward_call
 from tests.support.requests import (
     ABSENT,
     BOEING,
     EXAMPLES,
     GREEN_PLAINS,
-    HUISHENG,
-    ROOT,
+    SHEETS,
     STRATEGY,
     VONOVIA,
     bond_of,
@@ -25,7 +23,6 @@ from tests.support.requests import (
     warning_codes,
 )
 
-SHEETS = json.loads((ROOT / "tests/data/term-sheets.json").read_text())["bonds"]
 both_models = pytest.mark.parametrize("model", ["tf", "afv"])
 
 
@@ -34,21 +31,26 @@ def years(start, end):
 
 
 def understood(request):
-    return pricing.surface(request | {"spots": [request["market"]["spot"]], "times": [0]})
+    return MEASURES["surface"].run(request | {"spots": [request["market"]["spot"]], "times": [0]})
 
 
 @both_models
-@pytest.mark.parametrize("sheet", SHEETS, ids=lambda sheet: sheet["name"])
-def test_each_ships_as_written_and_prices(client, sheet, model):
-    assert EXAMPLES[sheet["name"]] == sheet["request"]
-    request = under(model, sheet["request"])
+@pytest.mark.parametrize("name", sorted(EXAMPLES))
+def test_each_prices_without_a_warning(client, name, model):
+    request = under(model, EXAMPLES[name])
     response = client.post("/price", json=request)
     assert response.status_code == 200, response.text
     result = response.json()
     assert warning_codes(result) == []
     assert result["price"] > max(result["parity"], result["bond_floor"])
+
+
+@both_models
+@pytest.mark.parametrize("name", sorted(SHEETS))
+def test_a_finer_grid_agrees(name, model):
+    request = under(model, SHEETS[name])
     finer = dirty(request, {"numerics": {"elements": 300, "steps": 1200}})
-    assert result["dirty_price"] == pytest.approx(finer, abs=0.005)
+    assert dirty(request) == pytest.approx(finer, abs=0.005)
 
 
 def test_green_plains_has_a_long_first_coupon():
@@ -116,9 +118,40 @@ def test_boeing_is_coupons_shares_and_two_calls(model):
     assert priced(request)["value"] == pytest.approx(expected, abs=0.002 * 50 / 100)
 
 
-def test_huisheng_parity_trigger_and_last_payment():
-    assert priced(HUISHENG)["parity"] == pytest.approx(91.3489, abs=5e-5)
-    terms = understood(HUISHENG)
-    assert terms["triggers"][0]["share_price"] == pytest.approx(36.82, abs=0.005)
-    at_maturity = [flow["amount"] for flow in terms["cash_flows"] if flow["date"] == "2027-12-17"]
-    assert sum(at_maturity) == pytest.approx(115)
+def levels(name):
+    triggers = understood(EXAMPLES[name])["triggers"]
+    return {trigger["kind"]: round(trigger["share_price"], 2) for trigger in triggers}
+
+
+def amounts(name):
+    return [flow["amount"] for flow in understood(EXAMPLES[name])["cash_flows"]]
+
+
+def test_huisheng_pays_its_rates_exactly_and_115_at_maturity():
+    assert priced(EXAMPLES["huisheng-2027"])["parity"] == pytest.approx(91.3489, abs=5e-5)
+    assert levels("huisheng-2027") == {"call": 36.82, "put": 19.82, "revision": 24.07}
+    assert amounts("huisheng-2027") == pytest.approx([0.4, 0.6, 1, 1.5, 2.5, 3, 112])
+
+
+def test_xiamen_pays_108_with_the_last_coupon():
+    assert levels("xiamen-itg-2022") == {"call": 11.74, "put": 6.32, "revision": 8.13}
+    assert amounts("xiamen-itg-2022") == pytest.approx([0.3, 0.5, 0.9, 1.4, 1.7, 2, 106])
+
+
+def test_halozyme_settles_at_issue_at_a_premium_of_27_5_percent():
+    result = priced(EXAMPLES["halozyme-0.875-2032"])
+    assert (100 / result["parity"], result["accrued"]) == pytest.approx((1.275, 0), abs=1e-4)
+    assert levels("halozyme-0.875-2032") == {"call": 113.36, "contingent_conversion": 113.36}
+
+
+def test_hopson_converts_at_its_fixed_rate_and_resets_no_lower_than_its_floor():
+    hopson = EXAMPLES["hopson-8-2023"]
+    assert priced(hopson)["parity"] == pytest.approx(100 * 16.5 / 20.16 * 7.8 / 7.799)
+    at_floor = dirty(hopson, {"bond.resets": ABSENT, "bond.conversion_price": 15.42})
+    assert dirty(hopson, {"bond.resets": ABSENT}) <= dirty(hopson) < at_floor
+
+
+def test_unicredito_exchanges_at_28_08():
+    assert 100 * 21 / priced(EXAMPLES["unicredito-2.5-2008"])["parity"] == pytest.approx(
+        28.08, abs=0.005
+    )
