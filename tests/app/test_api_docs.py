@@ -13,7 +13,7 @@ TERM_SHEETS = (ROOT / "docs/term-sheets.md").read_text("utf-8")
 
 
 def test_the_table_of_warnings_is_complete():
-    sources = [*(ROOT / "app").rglob("*.py"), *(ROOT / "solver").rglob("*.py")]
+    sources = [path for top in ("cbpricer", "solver") for path in (ROOT / top).rglob("*.py")]
     text = "".join(path.read_text("utf-8") for path in sources)
     table = API.partition("## Warnings")[2].partition("## Errors")[0]
     documented = re.findall(r"^\| `(\w+)`", table, re.MULTILINE)
