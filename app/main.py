@@ -41,6 +41,7 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
             warming = asyncio.create_task(lifecycle.warm_up())
             yield
             warming.cancel()
+            metrics.journal.flush()
 
     app = FastAPI(
         lifespan=lifespan,
@@ -74,7 +75,7 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
             allow_headers=["authorization", API_KEY, REQUEST_ID],
             expose_headers=["retry-after", REQUEST_ID, FAILED_ROWS],
         )
-    app.add_middleware(Observation, metrics, paths)
+    app.add_middleware(Observation, metrics.journal, paths)
     return app
 
 

@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 _QUICK_BODY = 256 * 1024
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Call:
     """Functions must be a module's, or partials of them; arguments and results must pickle."""
 

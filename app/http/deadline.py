@@ -1,45 +1,76 @@
 """Gives up on a request when its time is over or its client has gone."""
 
 import asyncio
-from collections.abc import Awaitable
-from typing import TypeVar
+import time
+from typing import cast
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
 from app import problems
 
-T = TypeVar("T")
+# A timer and a task for each request would add a tenth to a price's time. So one timer, this
+# often, gives them to the requests that are not over yet.
+_SWEEP_SECONDS = 0.02
 
-# Watching takes a task, which would add a tenth to a quick request. Most are over before this.
-_UNWATCHED_SECONDS = 0.01
+
+class Deadlines:
+    """The time that each request has for its body to arrive, and then again for its answer."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+        self.unwatched: set[Deadline] = set()
+        self._is_sweep_due = False
+
+    def add(self, deadline: "Deadline") -> None:
+        self.unwatched.add(deadline)
+        if not self._is_sweep_due:
+            self._is_sweep_due = True
+            asyncio.get_running_loop().call_later(_SWEEP_SECONDS, self._sweep)
+
+    def _sweep(self) -> None:
+        self._is_sweep_due = False
+        while self.unwatched:
+            self.unwatched.pop().watch()
 
 
-async def while_wanted(work: Awaitable[T], receive: Receive, seconds: float) -> T:
-    """Await `work`, or cancel it. The request's body must have been read."""
-    loop = asyncio.get_running_loop()
-    watcher: asyncio.Task[None] | None = None
+class Deadline:
+    """Ends its `with` block by a `Problem`, or by `ClientDisconnect`.
 
-    async def watch() -> None:
-        await receive()  # after the body, the only message is the disconnection
-        if not timeout.expired():
-            timeout.reschedule(loop.time())
+    Give it `receive` once the body has been read: the only message left is the disconnection.
+    """
 
-    def start_watching() -> None:
-        nonlocal watcher
-        timeout.reschedule(deadline)
-        watcher = loop.create_task(watch())
+    _watcher: asyncio.Task[None] | None = None
+    _has_given_up = _is_late = False
 
-    deadline = loop.time() + seconds
-    timer = loop.call_later(_UNWATCHED_SECONDS, start_watching)
-    try:
-        async with asyncio.timeout(None) as timeout:
-            return await work
-    except TimeoutError:
-        if watcher and watcher.done():
-            raise ClientDisconnect from None
-        raise problems.deadline_passed(seconds) from None
-    finally:
-        timer.cancel()
-        if watcher:
-            watcher.cancel()
+    def __init__(self, deadlines: Deadlines, receive: Receive | None = None) -> None:
+        self._all = deadlines
+        self._receive = receive
+
+    def __enter__(self) -> None:
+        self._task = cast("asyncio.Task[None]", asyncio.current_task())
+        self._end = time.monotonic() + self._all.seconds
+        self._all.add(self)
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._all.unwatched.discard(self)
+        if self._watcher:
+            self._watcher.cancel()
+            self._watcher = None
+        if self._has_given_up and self._task.uncancel() == 0 and kind is asyncio.CancelledError:
+            if not self._is_late:
+                raise ClientDisconnect from None
+            late = problems.deadline_passed if self._receive else problems.incomplete_body
+            raise late(self._all.seconds) from None
+
+    def watch(self) -> None:
+        self._watcher = asyncio.create_task(self._give_up())
+
+    async def _give_up(self) -> None:
+        try:
+            async with asyncio.timeout(self._end - time.monotonic()):
+                await (self._receive() if self._receive else asyncio.Future())
+        except TimeoutError:
+            self._is_late = True
+        self._has_given_up = True
+        self._task.cancel()

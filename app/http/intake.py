@@ -1,6 +1,5 @@
 """Lets requests in, within bounds on each body and on all that is held at once."""
 
-import asyncio
 from dataclasses import dataclass
 from typing import Self
 
@@ -36,21 +35,17 @@ class Intake:
         self._room.free += self._taken
         self._room.admitted -= self._places
 
-    async def read(self, scope: Scope, receive: Receive, seconds: float) -> bytes:
+    async def read(self, scope: Scope, receive: Receive) -> bytes:
         if announced := header(scope, b"content-length"):
             self._room.limit.check_size(int(announced))
         tally = Tally(self._room.limit)
         chunks = []
-        try:
-            async with asyncio.timeout(seconds):
-                while (message := await receive())["type"] == "http.request":
-                    chunks.append(message.get("body", b""))
-                    tally.add(chunks[-1])
-                    self._take(tally.memory - self._taken)
-                    if not message.get("more_body"):
-                        return b"".join(chunks)
-        except TimeoutError:
-            raise problems.incomplete_body(seconds) from None
+        while (message := await receive())["type"] == "http.request":
+            chunks.append(message.get("body", b""))
+            tally.add(chunks[-1])
+            self._take(tally.memory - self._taken)
+            if not message.get("more_body"):
+                return b"".join(chunks)
         raise ClientDisconnect
 
     def admit(self) -> None:

@@ -1,6 +1,5 @@
 """The middleware that gives each request an id, a log line and its metrics."""
 
-import logging
 import random
 import re
 import time
@@ -9,8 +8,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import problems
 from app.http.messages import header, problem_response
-from app.runtime.logs import log, log_fault
-from app.runtime.metrics import Metrics
+from app.runtime.journal import Journal
+from app.runtime.logs import log_fault
 
 REQUEST_ID = "x-request-id"
 # nginx's status for a request whose client left before the answer.
@@ -18,15 +17,14 @@ CLIENT_GONE = 499
 
 _REQUEST_ID_HEADER = REQUEST_ID.encode()
 _PLAIN_ID = re.compile(rb"[\w.:=/+-]{1,128}")
-_POLLED_ROUTES = frozenset({"/healthz", "/readyz", "/metrics"})
 
 
 class Observation:
     """Also the last resort for a fault, which it answers with a 500 that carries the id."""
 
-    def __init__(self, app: ASGIApp, metrics: Metrics, routes: frozenset[str]) -> None:
+    def __init__(self, app: ASGIApp, journal: Journal, routes: frozenset[str]) -> None:
         self._app = app
-        self._metrics = metrics
+        self._journal = journal
         self._routes = routes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -50,18 +48,9 @@ class Observation:
             log_fault(error, request_id=request_id.decode())
             if status == CLIENT_GONE:
                 await problem_response(problems.fault())(scope, receive, send_with_id)
-        seconds = time.perf_counter() - started
         route = scope["path"] if scope["path"] in self._routes else "other"
-        self._metrics.observe(route, status, seconds)
-        log(
-            logging.DEBUG if route in _POLLED_ROUTES else logging.INFO,
-            "request",
-            request_id=request_id.decode(),
-            method=scope["method"],
-            route=route,
-            status=status,
-            milliseconds=round(1000 * seconds, 3),
-        )
+        seconds = time.perf_counter() - started
+        self._journal.note((time.time(), request_id, scope["method"], route, status, seconds))
 
 
 def _request_id(scope: Scope) -> bytes:

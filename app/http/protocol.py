@@ -1,10 +1,16 @@
-"""uvicorn's quickest HTTP/1.1 protocol, mended for clients that offer to upgrade."""
+"""uvicorn's quickest HTTP/1.1 protocol, mended for clients that offer to upgrade.
+
+Its h11 protocol needs no mending, but adds about a fifth to a price's time.
+"""
+
+import asyncio
+from typing import Any, cast
 
 import httptools
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol, RequestResponseCycle
 
 
-class DecliningUpgrades(HttpToolsProtocol):
+class HttpProtocol(HttpToolsProtocol):
     """Java's `HttpClient` and `curl --http2` send `Upgrade: h2c`, and a body.
 
     The parser takes whatever follows such headers to be the new protocol, and drops the body. So
@@ -35,8 +41,33 @@ class DecliningUpgrades(HttpToolsProtocol):
         if not self.parser.should_upgrade():
             super().on_message_complete()
 
+    def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
+        if cycle.scope["method"] == "POST":
+            cycle.transport = cast(asyncio.Transport, _OneWrite(self.transport))
+        super()._start_asgi_task(cycle, app)
+
     def _head_without_offer(self) -> bytes:
         version = self.parser.get_http_version().encode()
         first = b"%b %b HTTP/%b" % (self.parser.get_method(), self.url, version)
         kept = (b"%b: %b" % header for header in self.headers if header[0] != b"upgrade")
         return b"\r\n".join((first, *kept, b"", b""))
+
+
+class _OneWrite:
+    """Sends the head of a 200 together with its body: one packet, and the client wakes once."""
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
+        self._head = b""
+
+    def write(self, data: bytes) -> None:
+        if self._head:
+            self._transport.writelines((self._head, data))
+            self._head = b""
+        elif data.startswith(b"HTTP/1.1 200 "):
+            self._head = data
+        else:
+            self._transport.write(data)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._transport, name)

@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.http.book import book
 from app.http.call import Call, Handler
-from app.http.deadline import while_wanted
+from app.http.deadline import Deadline, Deadlines
 from app.http.intake import Intake, Room
 from app.http.messages import send_json
 from app.runtime.lifecycle import Lifecycle
@@ -35,7 +35,7 @@ def pricing_routes(
     )
     metrics.in_flight.labels("single").set_function(lambda: singles.admitted)
     metrics.in_flight.labels("batch").set_function(lambda: batches.admitted)
-    route = partial(_Route, pool, lifecycle, settings.timeout_seconds)
+    route = partial(_Route, pool, lifecycle, Deadlines(settings.timeout_seconds))
     return {
         **{f"/{measure}": route(singles, partial(_single, measure)) for measure in MEASURES},
         "/batch": route(batches, partial(_batch, metrics)),
@@ -47,19 +47,21 @@ def pricing_routes(
 class _Route:
     pool: Pool
     lifecycle: Lifecycle
-    seconds: float
+    deadlines: Deadlines
     room: Room
     handler: Handler
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             with Intake(self.room) as intake:
-                body = await intake.read(scope, receive, self.seconds)
+                with Deadline(self.deadlines):
+                    body = await intake.read(scope, receive)
                 intake.admit()
                 # A first start's compilation does not count against the deadline.
-                await self.lifecycle.kernels()
-                work = self.handler(Call(scope, body, intake, self.pool))
-                answer = await while_wanted(work, receive, self.seconds)
+                if self.lifecycle.status != "ready":
+                    await self.lifecycle.kernels()
+                with Deadline(self.deadlines, receive):
+                    answer = await self.handler(Call(scope, body, intake, self.pool))
         except ClientDisconnect:
             return
         await (

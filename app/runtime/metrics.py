@@ -14,6 +14,7 @@ from prometheus_client import (
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
+from app.runtime.journal import Journal
 from app.runtime.lifecycle import Lifecycle
 from cbpricer.parallel.pool import Pool
 
@@ -24,6 +25,7 @@ class Metrics:
     """The metrics of one application, in a registry of their own, and the route that shows them."""
 
     def __init__(self, lifecycle: Lifecycle, pool: Pool) -> None:
+        self.journal = Journal(self._observe)
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         requests = Counter(
@@ -53,9 +55,10 @@ class Metrics:
         ready.set_function(lambda: lifecycle.status == "ready")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self.journal.flush()
         response = Response(generate_latest(self._registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
         await response(scope, receive, send)
 
-    def observe(self, route: str, status: int, seconds: float) -> None:
+    def _observe(self, route: str, status: int, seconds: float) -> None:
         self._requests(route, status).inc()
         self._seconds(route).observe(seconds)

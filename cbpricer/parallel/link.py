@@ -5,13 +5,21 @@ import pickle
 import socket
 from collections.abc import Callable
 from contextlib import suppress
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 from cbpricer.parallel.launchers import Launcher
-from cbpricer.parallel.worker import NUMBER, Reply
+from cbpricer.parallel.worker import NUMBER
 
 # A solve stops sooner than this. Validation, which looks at no `Stop`, may not.
 _SECONDS_TO_STOP = 0.03
+
+
+class Reply(NamedTuple):
+    """What a job returned or raised. A worker's first reply is its process id, once it is warm."""
+
+    value: Any
+    error: Exception | None = None
+    is_last: bool = False
 
 
 class WorkerLost(Exception):
@@ -76,7 +84,7 @@ class Link(asyncio.Protocol):
         if len(received) < NUMBER.size + int.from_bytes(received[: NUMBER.size], "little"):
             return
         self._received = bytearray()
-        reply: Reply = pickle.loads(memoryview(received)[NUMBER.size :])
+        reply = Reply(*pickle.loads(memoryview(received)[NUMBER.size :]))
         self._pid = self._pid or reply.value
         self._spare()
         self._report(reply)

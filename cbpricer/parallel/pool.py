@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 from cbpricer.parallel.launchers import Launcher
-from cbpricer.parallel.link import Link, WorkerLost
-from cbpricer.parallel.worker import Reply, framed
+from cbpricer.parallel.link import Link, Reply, WorkerLost
+from cbpricer.parallel.worker import framed
 from solver.stopping import Stopped
 
 T = TypeVar("T")

@@ -1,4 +1,7 @@
-"""A worker's own side: it reads a job, does it and replies, until its pool hangs up."""
+"""A worker's own side: it reads a job, does it and replies, until its pool hangs up.
+
+A reply has the fields of `link.Reply`, as a plain tuple, which pickles faster.
+"""
 
 import os
 import pickle
@@ -8,19 +11,10 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from socket import socket
-from typing import Any, NamedTuple
 
 from solver.stopping import Stop
 
 NUMBER = struct.Struct("<Q")  # the length of a message, or the number of a job
-
-
-class Reply(NamedTuple):
-    """What a job returned or raised. A worker's first reply is its process id, once it is warm."""
-
-    value: Any
-    error: Exception | None = None
-    is_last: bool = False
 
 
 def framed(content: object) -> bytes:
@@ -41,11 +35,11 @@ def serve(
     watch = _Watch()
     threading.Thread(target=watch.listen, args=[stops], daemon=True).start()
     with suppress(OSError), jobs, jobs.makefile("rb") as incoming:
-        jobs.sendall(framed(Reply(os.getpid(), _attempt(prepare).error)))
+        jobs.sendall(framed((os.getpid(), _attempt(prepare)[1], False)))
         while length := incoming.read(NUMBER.size):
             with watch.next_job().watching():
                 reply = _attempt(lambda: _call(incoming.read(*NUMBER.unpack(length))))
-            jobs.sendall(framed(Reply(reply.value, reply.error, is_spent())))
+            jobs.sendall(framed((*reply, is_spent())))
             del reply  # or an idle worker would keep its last result
 
 
@@ -54,11 +48,11 @@ def _call(message: bytes) -> object:
     return function(*arguments)
 
 
-def _attempt(work: Callable[[], object]) -> Reply:
+def _attempt(work: Callable[[], object]) -> tuple[object, Exception | None]:
     try:
-        return Reply(work())
+        return work(), None
     except Exception as error:
-        return Reply(None, _portable(error))
+        return None, _portable(error)
 
 
 def _portable(error: Exception) -> Exception:
@@ -82,7 +76,8 @@ class _Watch:
     def next_job(self) -> Stop:
         with self._lock:
             self._begun += 1
-            self._stop = Stop()
+            if self._stop.flag[0]:
+                self._stop = Stop()
             if self._unwanted == self._begun:
                 self._stop.set()
             return self._stop
