@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -92,10 +93,30 @@ class Server:
         server = psutil.Process(self.process.pid)
         return [server, *server.children(recursive=True)]
 
+    def megabytes(self) -> float:
+        """Of them all, counting once what they share."""
+        total = 0
+        for process in self.processes():
+            with suppress(psutil.NoSuchProcess):
+                total += process.memory_full_info().pss
+        return total / 1e6
+
+    def cap_memory(self, headroom: int | None) -> None:
+        """Let each process map only this many more bytes; None lifts the cap. Linux only."""
+        for process in self.processes():
+            with suppress(psutil.NoSuchProcess):
+                cap = process.memory_info().vms + headroom if headroom else psutil.RLIM_INFINITY
+                process.rlimit(psutil.RLIMIT_AS, (cap, psutil.RLIM_INFINITY))
+
     def _ready(self) -> bool:
         if self.process.poll() is not None or status(f"{self.url}/healthz") == 503:
             raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
         return status(f"{self.url}/readyz") == 200
+
+
+def request_bytes(method: bytes, path: str, body: bytes) -> bytes:
+    head = b"%b %b HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n"
+    return head % (method, path.encode(), len(body)) + body
 
 
 class Connection:
@@ -126,8 +147,7 @@ class Connection:
         return self._exchange(b"GET", path, b"")
 
     def _exchange(self, method: bytes, path: str, body: bytes) -> Reply:
-        head = b"%b %b HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n"
-        request = head % (method, path.encode(), len(body)) + body
+        request = request_bytes(method, path, body)
         response = _Response()
         started = time.perf_counter()
         try:

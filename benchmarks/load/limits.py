@@ -1,9 +1,6 @@
 """How soon requests past each limit are refused, by a server whose memory is capped (Linux)."""
 
-import re
-import resource
 from collections.abc import Iterator
-from pathlib import Path
 
 from app.to_json import encode
 from app.work.limits import BATCH_BODY, MIB, SINGLE_BODY
@@ -39,22 +36,14 @@ def excesses() -> Iterator[tuple[str, str, bytes]]:
     yield "work per request", "/batch", batch_of(on_grid(1000, 1000), 10_000)
 
 
-def memory(pid: int, kind: str) -> int:
-    kibibytes = re.findall(rf"{kind}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return 1024 * int(kibibytes[0])
-
-
 def measure(server: Server) -> dict[str, bool]:
-    pid = server.process.pid
-    cap = memory(pid, "VmSize") + HEADROOM
-    resource.prlimit(pid, resource.RLIMIT_AS, (cap, cap))
+    server.cap_memory(HEADROOM)
     replies = []
     with Connection(server.port) as connection:
         for limit, path, body in excesses():
             replies.append(reply := connection.post(path, body))
             print(f"{limit:18} {path} {reply.status} in {1000 * reply.seconds:4.0f} ms")
         afterwards = connection.post("/price", encode(BENCHMARK_REQUEST))
-    print(f"peak resident memory {memory(pid, 'VmHWM') / 1e6:.0f} MB")
     return {
         "each was refused within a second": all(
             reply.status in (413, 422) and reply.seconds < 1 for reply in replies

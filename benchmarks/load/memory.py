@@ -1,10 +1,8 @@
-"""Resident memory over 100,000 requests, each for a new bond, on grids of many sizes."""
+"""Memory over 100,000 requests, each for a new bond, on grids of many sizes."""
 
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-
-import psutil
 
 from app.to_json import encode
 from benchmarks.load.traffic import conclude, random_request
@@ -37,19 +35,18 @@ def send_varied(port: int, seed: int) -> Counter[int]:
 
 
 def measure(server: Server) -> dict[str, bool]:
-    process = psutil.Process(server.process.pid)
     statuses: Counter[int] = Counter()
-    megabytes = [process.memory_info().rss / 1e6]
+    megabytes = [server.megabytes()]
     with ThreadPoolExecutor(CONNECTIONS) as threads:
         for number in range(ROUNDS):
             seeds = range(number * CONNECTIONS, (number + 1) * CONNECTIONS)
             statuses = sum(threads.map(send_varied, [server.port] * CONNECTIONS, seeds), statuses)
-            megabytes.append(process.memory_info().rss / 1e6)
+            megabytes.append(server.megabytes())
             print(f"{statuses.total():>7} requests: {megabytes[-1]:.0f} MB", flush=True)
     print(f"at the start {megabytes[0]:.0f} MB, statuses {dict(statuses)}")
     return {
         "under 0.1% refused": statuses.keys() <= {200, 422} and statuses[422] < 100,
-        "under 600 MB": max(megabytes) < 600,
+        "under 150 MB for each worker": max(megabytes) - megabytes[0] < 150 * CONNECTIONS,
         "grew under 3% after warm-up": max(megabytes) < 1.03 * megabytes[WARM_UP_ROUNDS],
     }
 

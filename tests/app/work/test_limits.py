@@ -1,5 +1,4 @@
 import json
-import resource
 import sys
 from datetime import date, timedelta
 from pathlib import Path
@@ -71,10 +70,7 @@ def repeated(item, size):
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is a Linux resource limit")
 def test_costly_bodies_are_refused_under_a_memory_cap(server, bond):
     """Decoded, each of the first three would take more than the cap."""
-    pid = server.process.pid
-    mapped = int(Path(f"/proc/{pid}/statm").read_text().split()[0]) * resource.getpagesize()
-    before = resource.prlimit(pid, resource.RLIMIT_AS)
-    resource.prlimit(pid, resource.RLIMIT_AS, (mapped + 400 * MIB, before[1]))
+    server.cap_memory(400 * MIB)
     cases = [
         ("/batch", repeated(b"[]", BATCH_BODY.size), 413),
         ("/batch", repeated(b'{"":{"":{}}}', BATCH_BODY.size), 413),
@@ -88,5 +84,5 @@ def test_costly_bodies_are_refused_under_a_memory_cap(server, bond):
         with httpx.Client(base_url=server.url, trust_env=False, timeout=60) as client:
             statuses = [client.post(path, content=body).status_code for path, body, _ in cases]
     finally:
-        resource.prlimit(pid, resource.RLIMIT_AS, before)
+        server.cap_memory(None)
     assert statuses == [status for *_, status in cases]
