@@ -4,35 +4,49 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test test-fuzz test-bounds test-browser test-install lint lint-deploy bench bench-ore accuracy load openapi lock
+# Programs that the checks of the deployment need, from conda-forge. The Python is the image's.
+TOOLS := .venv/tools
+TOOL_PACKAGES := kubernetes-server=1.34.3 kubernetes-client=1.34.3 etcd=3.4.16 docker-compose python=3.13
+# Folders of tests/ that need more than `make test` installs, or more time.
+APART := browser clients deploy docs fuzz install
+
+.PHONY: serve kernels test $(APART:%=test-%) test-bounds test-image-python
+.PHONY: lint bench bench-ore accuracy load openapi lock
 
 serve: .venv/.runtime
 	$(BIN)/cbpricer serve $(ARGS)
 
-test: .venv/.test
-	$(BIN)/pytest --ignore=tests/browser --ignore=tests/fuzz --ignore=tests/install $(ARGS)
+# Compiled once here, or every process of a test run would compile them for itself.
+kernels: .venv/.runtime
+	$(BIN)/python -c 'from app.cli.terminal import load_kernels; load_kernels()'
 
-test-fuzz: .venv/.test
+test: .venv/.test kernels
+	$(BIN)/pytest $(APART:%=--ignore=tests/%) --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+test-fuzz: .venv/.test kernels
 	$(BIN)/pytest tests/fuzz
 
 test-bounds: .venv/.test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/solver/kernels tests/solver/test_reference.py
 
-test-browser: .venv/.dev
-	$(BIN)/pytest tests/browser
+test-browser test-clients test-docs: test-%: .venv/.dev kernels
+	$(BIN)/pytest tests/$* $(ARGS)
+
+test-deploy: .venv/.test $(TOOLS)/.made
+	PATH="$(CURDIR)/$(TOOLS)/bin:$$PATH" $(BIN)/pytest tests/deploy
 
 test-install: .venv/.test
 	$(BIN)/pytest tests/install
 
+test-image-python: .venv/.test $(TOOLS)/.made
+	INSTALL_PYTHON="$(CURDIR)/$(TOOLS)/bin/python" $(BIN)/pytest tests/install
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-
-lint-deploy: .venv/.dev
 	$(BIN)/hadolint Dockerfile
-	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
-	$(BIN)/kubernetes-validate --strict $(filter-out %/kustomization.yaml,$(wildcard deploy/*.yaml))
+	$(BIN)/lint-imports
+	$(BIN)/mypy
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -46,6 +60,7 @@ accuracy: .venv/.test
 load: .venv/.dev
 	$(BIN)/python -m benchmarks.load.restart
 	$(BIN)/python -m benchmarks.load.overload
+	$(BIN)/python -m benchmarks.load.slow_requests
 	$(BIN)/python -m benchmarks.load.memory
 	$(BIN)/python -m benchmarks.load.limits
 
@@ -63,6 +78,10 @@ lock: $(BIN)/python
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: run make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+$(TOOLS)/.made: | $(BIN)/python
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$(TOOLS)" --channel conda-forge $(TOOL_PACKAGES)
+	@touch $@
 
 .venv/.runtime: requirements/runtime.txt pyproject.toml | $(BIN)/python
 	@echo "Installing the service into .venv"

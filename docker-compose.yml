@@ -7,6 +7,7 @@ services:
     environment:
       # Passed on from the shell, if set there.
       - CBPRICER_API_KEYS
+      - CBPRICER_API_KEY
       - CBPRICER_CORS_ORIGINS
       - CBPRICER_LOG_LEVEL
     read_only: true

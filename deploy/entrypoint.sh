@@ -1,10 +1,14 @@
 #!/bin/sh
 # Runs `cbpricer` in the image, on kernels that were compiled when the image was built.
 #
-# Numba reuses a kernel only for the very CPU it was compiled for. So the image holds a set for
-# each x86-64 level, and this script names the best level that the host supports as the CPU.
+# A kernel serves only the very CPU that it was compiled for. So the image holds a set for each
+# x86-64 level, and this script names the best level that the host supports as the CPU.
 set -eu
-kernels=/opt/kernels
+# Process 1 ignores a signal that has no handler.
+trap 'exit 0' TERM
+
+here=$(dirname "$0")
+export NUMBA_CPU_NAME NUMBA_CPU_FEATURES=""
 
 # The levels that this CPU can run, best first. The loader checks both processor and kernel.
 levels() {
@@ -12,27 +16,15 @@ levels() {
         echo generic
 }
 
-compile_for() {
-    export NUMBA_CPU_NAME="$1" NUMBA_CPU_FEATURES=""
-}
-
 if [ "${1:-}" = precompile ]; then
     # Warming up runs the kernels, so only levels that the build machine supports can be built.
-    for level in $(levels); do
-        compile_for "$level"
-        CBPRICER_CACHE_DIR="$kernels/$level" /opt/venv/bin/python -c 'import solver; solver.warm_up()'
+    levels >"$here/levels"
+    for NUMBA_CPU_NAME in $(levels); do
+        "$here/venv/bin/python" -P -c 'import solver; solver.warm_up()'
     done
-    chmod -R a+rX "$kernels"
     exit
 fi
 
-# Numba ignores a cache that it cannot write to, so the set is copied to where it can.
-export CBPRICER_CACHE_DIR="${CBPRICER_CACHE_DIR:-/tmp/cbpricer}"
-for level in $(levels); do
-    if [ -d "$kernels/$level" ]; then
-        compile_for "$level"
-        cp -RT "$kernels/$level" "$CBPRICER_CACHE_DIR" || true
-        break
-    fi
-done
-exec cbpricer "$@"
+NUMBA_CPU_NAME=$({ levels | grep -Fxf "$here/levels" || levels; } | head -n 1)
+# SIGTERM is held back until the command has its own handler.
+exec env --block-signal=TERM "$here/venv/bin/cbpricer" "$@"

@@ -18,6 +18,7 @@ from cbpricer.books.writers import FORMATS
 FAILED_ROWS = "x-failed-rows"
 TEMPLATE_PATH = "/book/template"
 
+_EXAMPLE = "maturity,conversion_ratio,spot,volatility,rate,credit_spread\n5,1,100,20%,5%,200bp\n"
 _template = functools.cache(template)
 
 
@@ -57,8 +58,10 @@ def _download(data: bytes, name: str, kind: str, headers: dict[str, str]) -> Res
 def described(refusals: dict[str, Any], security: list[Any]) -> dict[str, Any]:
     """Both routes, for the OpenAPI document."""
     file = {"schema": {"type": "string", "format": "binary"}}
-    tables = {each.media_type: file for kind, each in FORMATS.items() if kind != "json"}
-    example = "maturity,conversion_ratio,spot,volatility,rate,credit_spread\n5,1,100,20%,5%,200bp\n"
+    # Client generators know this type, and the service tells a table's kind from its bytes.
+    any_table = {"application/octet-stream": file | {"example": _EXAMPLE}}
+    tables = {"application/octet-stream": file}
+    tables |= {each.media_type: file for kind, each in FORMATS.items() if kind != "json"}
     text, texts = {"type": "string"}, {"type": "array", "items": {"type": "string"}}
     parameters = (
         ("format", text | {"enum": list(FORMATS)}, "Default: by `Accept`, or else the book's own."),
@@ -69,7 +72,7 @@ def described(refusals: dict[str, Any], security: list[Any]) -> dict[str, Any]:
         ("scenario", texts, "Shifts such as `spot=-20%,days=30`; each adds columns of profit."),
     )
     form = {"schema": {"type": "object", "properties": {"file": file["schema"], "map": text}}}
-    bodies = tables | {"text/csv": file | {"example": example}, "multipart/form-data": form}
+    bodies = any_table | {"multipart/form-data": form}
     results = tables | {"application/json": {"schema": {"type": "object"}}}
     kinds = text | {"enum": ["xlsx", "csv", "tsv"], "default": "xlsx"}
     post = {
