@@ -12,7 +12,7 @@ from starlette.routing import Route
 from app import explorer, problems
 from app.http import openapi
 from app.http.auth import API_KEY, require_key
-from app.http.book import FAILED_ROWS, TEMPLATE_PATH, book_template
+from app.http.book import FAILED_ROWS, NOTES, TEMPLATE_PATH, book_template
 from app.http.dispatch import Dispatch
 from app.http.health import health_routes
 from app.http.messages import problem_response
@@ -73,7 +73,7 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["authorization", API_KEY, REQUEST_ID],
-            expose_headers=["retry-after", REQUEST_ID, FAILED_ROWS],
+            expose_headers=["retry-after", REQUEST_ID, FAILED_ROWS, NOTES],
         )
     app.add_middleware(Observation, metrics.journal, paths)
     return app

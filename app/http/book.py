@@ -2,7 +2,7 @@
 
 import functools
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, quote
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -16,7 +16,9 @@ from cbpricer.books.template import template
 from cbpricer.books.writers import FORMATS
 
 FAILED_ROWS = "x-failed-rows"
+NOTES = "x-book-notes"
 TEMPLATE_PATH = "/book/template"
+_NOTES_LENGTH = 1_500
 
 _EXAMPLE = "maturity,conversion_ratio,spot,volatility,rate,credit_spread\n5,1,100,20%,5%,200bp\n"
 _template = functools.cache(template)
@@ -31,11 +33,11 @@ async def book(metrics: Metrics, call: Call) -> Response:
     rows = await call.map(
         functools.partial(value_row, upload.extras), upload.tasks, if_lost=lost_row
     )
-    data, failed = await call.run(write_result, upload.book, upload.extras, upload.format, rows)
-    priced = sum(not row.errors for row in rows)
-    metrics.batch_items.labels("ok").inc(priced)
-    metrics.batch_items.labels("error").inc(failed)
-    return _download(data, "priced", upload.format, {FAILED_ROWS: str(failed)})
+    result = await call.run(write_result, upload.book, upload.extras, upload.format, rows)
+    metrics.batch_items.labels("ok").inc(sum(not row.errors for row in rows))
+    metrics.batch_items.labels("error").inc(result.failed)
+    headers = {FAILED_ROWS: str(result.failed), NOTES: _in_a_header(result.notes)}
+    return _download(result.file, "priced", upload.format, headers)
 
 
 def book_template(request: Request) -> Response:
@@ -48,6 +50,13 @@ def _accepted(accept: bytes) -> str:
     kinds = {each.media_type: kind for kind, each in FORMATS.items()}
     named = (part.partition(";")[0].strip() for part in accept.decode("latin-1").lower().split(","))
     return next((kinds[name] for name in named if name in kinds), "")
+
+
+def _in_a_header(notes: list[str]) -> str:
+    """CSV has no other place for them. They quote the file, so they are escaped and cut short."""
+    return quote("; ".join(notes)[:_NOTES_LENGTH], safe=" ,;:", errors="replace")[
+        :_NOTES_LENGTH
+    ].strip()
 
 
 def _download(data: bytes, name: str, kind: str, headers: dict[str, str]) -> Response:

@@ -33,6 +33,12 @@ class Upload(NamedTuple):
     format: str
 
 
+class Download(NamedTuple):
+    file: bytes
+    failed: int
+    notes: list[str]
+
+
 def read_upload(body: bytes, content_type: bytes, query: Parameters, accepted: str) -> Upload:
     """The body is the file, or a form that has it as `file` beside any of the parameters."""
     if content_type.lower().startswith(b"multipart/form-data"):
@@ -64,12 +70,11 @@ def lost_row(_: bytes) -> Valuation:
     return Valuation(errors=problems.fault().errors)
 
 
-def write_result(
-    book: bytes, extras: Extras, kind: str, rows: list[Valuation]
-) -> tuple[bytes, int]:
-    """The file, and how many of its rows failed."""
+def write_result(book: bytes, extras: Extras, kind: str, rows: list[Valuation]) -> Download:
     result = priced(pickle.loads(book), extras, rows)
-    return as_file(result, kind), sum(bool(row.faults) for row in result.rows)
+    return Download(
+        as_file(result, kind), sum(bool(row.faults) for row in result.rows), result.notes
+    )
 
 
 def _ask(measure: str, requests: list[Request]) -> list[Report]:
@@ -81,7 +86,8 @@ def _check_names(query: Parameters) -> None:
     names = [name for name, _ in query]
     for name in dict.fromkeys(names):
         if name not in _REPEATED + _SINGLE:
-            remedy = f"expected one of {', '.join(_SINGLE + _REPEATED)} (a field is given as set=FIELD=VALUE)"
+            known = ", ".join(_SINGLE + _REPEATED)
+            remedy = f"expected one of {known}; a field is given as set=FIELD=VALUE"
             raise invalid(shorten(name), f"unknown parameter; {remedy}")
         if name in _SINGLE and names.count(name) > 1:
             raise invalid(name, "is given more than once; keep one")

@@ -11,7 +11,8 @@ from cbpricer.books.cells import listed
 from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column
 from cbpricer.books.extras import GROUPS, PROFITS, Extras
-from cbpricer.books.reading import Book, Notice, Row
+from cbpricer.books.reading import Book
+from cbpricer.books.rows import Notice, Row
 from cbpricer.books.valuation import Valuation
 from cbpricer.problems import FieldError
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from cbpricer.books.cells import percentage
 from cbpricer.books.extras import Extras
-from cbpricer.books.reading import Book, Notice
+from cbpricer.books.reading import Book
+from cbpricer.books.rows import Notice
 from cbpricer.measures import MEASURES, Report
 from cbpricer.problems import FieldError, Problem
 from cbpricer.schemas.parsing import parse

@@ -23,8 +23,14 @@ from cbpricer.schemas.wording import shorten
 
 # Results whose names are also a field's last name.
 _RESULTS = frozenset({"theta", "dirtyprice"})
-# A floating coupon's last names, which a desk uses for other things.
-_CONTESTED = {"spread": "credit_spread", "floor": "", "cap": ""}
+# Last names that a desk mostly uses for something else.
+_CONTESTED = {
+    "spread": ("credit_spread",),
+    "floor": ("reset_floor_price",),
+    "cap": ("make_whole_max_ratio",),
+    "call": ("call_start", "call_price"),
+    "put": ("put_date", "put_price"),
+}
 _KEEP_IT = f'to pass it through, rename it or map it to "{KEEP}"'
 
 
@@ -60,7 +66,7 @@ def path_named(name: str) -> Path:
     if len(paths) == 1 and key_of(name) not in _CONTESTED:
         return paths[0]
     if paths:
-        readings = filter(None, [_CONTESTED.get(key_of(name)), *map(usual_name, paths)])
+        readings = [*_CONTESTED.get(key_of(name), ()), *map(usual_name, paths)]
         raise ValueError(f"could mean {' or '.join(f'`{each}`' for each in readings)}; say which")
     likely = likely_field(name, ())
     remedy = f"did you mean `{likely}`?" if likely else "`cbpricer book --template` lists them"
@@ -106,7 +112,7 @@ def name_columns(
 
 def _own_path(name: str, group: str, cells: list[Cell]) -> Path:
     key, paths = key_of(name), paths_named(name)
-    if key in VAGUE or len(paths) != 1:  # `Price`, under a heading `Put`
+    if key in VAGUE or key in _CONTESTED or len(paths) != 1:  # `Price`, under a heading `Put`
         grouped = (
             paths_named(f"{group} {name}") if key and key_of(group) not in ("", *VAGUE) else []
         )

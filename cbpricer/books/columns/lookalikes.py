@@ -18,7 +18,7 @@ from cbpricer.books.columns.fields import (
 # Last names that in a book could head anything.
 VAGUE = frozenset(
     {"amount", "bond", "close", "date", "dates", "days", "interest", "market", "mesh", "method"}
-    | {"name", "price", "shares", "style", "target", "value", "domain", "elements", "steps"}
+    | {"name", "price", "shares", "style", "target", "value", "domain", "fx", "elements", "steps"}
 )
 _OTHER_WORDS = {
     "face_value": ("face", "denomination", "par value", "par amount", "nominal value"),

@@ -65,5 +65,5 @@ def unit_for(field: Field, written: str) -> str:
         remedy = (
             "use (%) or (bp), or none" if is_scaled else "convert the column, and drop the unit"
         )
-        raise ValueError(f"`{field.names[-1]}` cannot be read in the unit ({written}); {remedy}")
+        raise ValueError(f"cannot be read in the unit ({written}); {remedy}")
     return unit

@@ -1,6 +1,7 @@
 """Numbers as any locale writes them. `1,234` is read only where the decimal mark is known."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -59,6 +60,14 @@ def written_number(text: str) -> Written | None:
     return Written(readings, scale, bool(match["before"] or match["after"])) if readings else None
 
 
-def marks_shown(numbers: Iterable[Written | None]) -> set[str]:
-    """The decimal marks that some of these numbers must have."""
-    return {mark for each in numbers if each and len(each.readings) == 1 for mark in each.readings}
+def marks_shown(numbers: Iterable[Written | None]) -> Counter[str]:
+    """How many of these numbers must have each decimal mark."""
+    sure = (each for each in numbers if each and len(each.readings) == 1)
+    return Counter(mark for each in sure for mark in each.readings)
+
+
+def settled_mark(column: Counter[str], sheet: Counter[str]) -> str:
+    """A column's decimal mark, or "". One slip neither decides it nor puts it in doubt."""
+    usual = {mark for mark, other in (".,", ",.") if sheet[mark] > 3 * sheet[other]}
+    marks = usual | (set(column) if len(column) == 1 else set())
+    return marks.pop() if len(marks) == 1 else ""

@@ -8,6 +8,7 @@ import json
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -18,7 +19,7 @@ from cbpricer.books.columns.column_map import FileSettings
 from cbpricer.books.columns.headers import Column
 from cbpricer.books.columns.units import DATE_ORDERS, SCALES
 from cbpricer.books.values import dates
-from cbpricer.books.values.numbers import Written, marks_shown, written_number
+from cbpricer.books.values.numbers import Written, marks_shown, settled_mark, written_number
 from cbpricer.decoding import decode
 from cbpricer.problems import Problem
 from cbpricer.schemas.wording import shorten
@@ -45,10 +46,11 @@ def read_columns(
 ) -> dict[int, list[Value]]:
     """The values of each column that holds a field, by its index."""
     readers = [_Reader(column, sheet, settings, most_values) for column in columns if column.path]
-    marks = set().union(*(reader.marks for reader in readers))
+    marks = sum((reader.marks for reader in readers), Counter[str]())
     if not marks:  # the user's own columns may show it
         own = (cell for column in columns if not column.path for cell in column.cells[:1000])
         marks = marks_shown(written_number(cell) for cell in own if type(cell) is str)
+    marks.update(sheet.decimal_mark)
     orders = set(DATE_ORDERS).intersection(*(reader.orders for reader in readers))
     return {reader.column.index: reader.read_all(marks, orders) for reader in readers}
 
@@ -70,11 +72,11 @@ class _Reader:
         self._texts = {cell: _tidy(cell) for cell in set(column.cells) if type(cell) is str}
         self._dates: dict[str, dates.Readings | None] = {}
         self._numbers: dict[str, Written | None] = {}
-        self.marks: set[str] = set()
+        self.marks = Counter[str]()
         self._mark = ""
         for text in self._texts.values():
             self._look_at(text)
-        self.marks |= marks_shown(self._numbers.values())
+        self.marks += marks_shown(self._numbers.values())
         self.orders = dates.orders_left(self._dates.values())
         self._is_half_converted = self._is_time and self._was_opened_in_another_locale()
 
@@ -82,7 +84,7 @@ class _Reader:
         if self._is_time and (readings := dates.readings_of(text)) is not None:
             self._dates[text] = readings
         elif _PLAIN_NUMBER.fullmatch(text):  # most cells, and quicker to see
-            self.marks.update("." if "." in text else "")
+            self.marks["."] += "." in text
         elif self._field.is_number or self._is_time:
             self._numbers[text] = written_number(text)
 
@@ -93,11 +95,8 @@ class _Reader:
         stuck = not any("dmy" in readings and "mdy" in readings for readings in left)
         return bool(days and left) and stuck and max(days) <= 12
 
-    def read_all(self, file_marks: set[str], file_orders: set[str]) -> list[Value]:
-        """The column's own evidence comes first, and then the whole sheet's."""
-        marks = set(self._settings.decimal) or self.marks or file_marks
-        marks = marks or set(self._sheet.decimal_mark)
-        self._mark = "".join(marks) if len(marks) == 1 else ""
+    def read_all(self, file_marks: Counter[str], file_orders: set[str]) -> list[Value]:
+        self._mark = self._settings.decimal or settled_mark(self.marks, file_marks)
         self._settle_order(file_orders)
         by_text = {cell: self._checked(cell) for cell in self._texts}
         return [

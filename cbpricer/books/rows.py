@@ -1,0 +1,174 @@
+"""A table's rows, each with its request or the reasons why it has none."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypedDict
+
+from cbpricer.books.cells import Cell, as_text, listed
+from cbpricer.books.columns.fields import Path, key_of, usual_name
+from cbpricer.books.columns.headers import Column
+from cbpricer.books.drafts import Draft
+from cbpricer.books.further_sheets import Attachment, matching_key
+from cbpricer.books.limits import Limits
+from cbpricer.books.options import Options
+from cbpricer.books.table import Table, ragged_rows
+from cbpricer.books.values.reader import Value
+from cbpricer.problems import FieldError
+from cbpricer.schemas.readers import Number
+
+_QUANTITY = Number(-1e15, 1e15)
+
+
+class Notice(TypedDict):
+    code: str
+    message: str
+
+
+@dataclass(slots=True)
+class Row:
+    number: int
+    cells: list[Cell]
+    request: dict[str, Any] | None = None
+    target: Any = None
+    quantity: float | None = None
+    currency: str = ""
+    list_numbers: dict[str, list[int]] = field(default_factory=dict)
+    errors: list[FieldError] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+class RowReader:
+    def __init__(
+        self,
+        table: Table,
+        values: dict[int, list[Value]],
+        attachments: list[Attachment],
+        options: Options,
+        limits: Limits,
+    ) -> None:
+        self._table, self._attachments, self._limits = table, attachments, limits
+        self._defaults, self._values = options.defaults, values
+        # An object as JSON comes before the columns that add to it.
+        columns = sorted((c for c in table.columns if c.path), key=lambda column: len(column.path))
+        self._fields = [(column.path, values[column.index]) for column in columns]
+        self._shown = [
+            [value.shown for value in values[column.index]] if column.path else column.cells
+            for column in table.columns
+        ]
+        self._weight = 0
+        self._owners: set[tuple[str, str]] = set()
+        self._without: dict[str, dict[int, tuple[Row, str]]] = defaultdict(dict)
+        self._never_used = set(self._defaults)
+
+    def read(self) -> list[Row]:
+        long, short = ragged_rows(self._table)
+        rows = []
+        for place, cells in enumerate(zip(*self._shown, strict=True)):
+            row = Row(self._table.lines[place].number, list(cells))
+            self._fill(row, place)
+            if row.number in long:
+                cause = f'quote any cell that holds "{self._table.sheet.separator}"'
+                row.errors = [{"field": "", "message": f"has more cells than the header; {cause}"}]
+            elif row.number in short:
+                message = "has fewer cells than the header; check that none is missing or shifted"
+                row.warnings.append({"code": "short_row", "message": message})
+            if row.errors:
+                row.request = None
+            rows.append(row)
+        self._note_unused()
+        _warn_of_lost_units(self._table.columns, self._values, rows)
+        return rows
+
+    def _fill(self, row: Row, place: int) -> None:
+        draft = Draft()
+        for path, values in self._fields:
+            self._put(draft, path, values[place])
+        for attachment in self._attachments:
+            default = self._defaults.get((attachment.key,))
+            owner = matching_key(draft.get(attachment.key) or (default and default.sent) or "")
+            if value := attachment.values.get(owner):
+                self._owners.add((attachment.sheet, owner))
+                self._put(draft, attachment.path, value)
+            else:
+                self._without[attachment.sheet][row.number] = row, owner
+        for path, value in self._defaults.items():
+            self._weight += value.weight + 1
+            if value.sent is not None:
+                draft.put_default(path, value.sent)
+        dropped = draft.drop_unanchored()
+        self._never_used = {p for p in self._never_used if any(p[: len(d)] == d for d in dropped)}
+        self._limits.check_cells(self._weight)
+
+        cells_failed = bool(draft.errors)
+        row.errors = list(draft.errors)
+        row.request = request = draft.finish()
+        if not cells_failed:  # or a date that could not be read would be reported as missing too
+            row.errors = draft.errors
+        request.pop("id", None)
+        row.target, row.list_numbers = request.pop("target", None), draft.numbers
+        row.currency = request.pop("currency", "").upper()
+        if (quantity := request.pop("quantity", None)) is not None:
+            try:
+                row.quantity = _QUANTITY.read(quantity)
+            except ValueError as error:
+                row.errors.append({"field": "quantity", "message": str(error)})
+
+    def _put(self, draft: Draft, path: Path, value: Value) -> None:
+        self._weight += value.weight
+        if value.sent is not None:
+            draft.put(path, value.sent)
+        elif value.fault:
+            draft.errors.append({"field": ".".join(map(str, path)), "message": value.fault})
+
+    def _note_unused(self) -> None:
+        notes = self._table.sheet.notes
+        for each in self._attachments:
+            strays = [owner for owner in each.values if (each.sheet, owner) not in self._owners]
+            note = f'Sheet "{each.sheet}" has rows for no bond of the book: {listed(strays)}'
+            if strays and note not in notes:
+                notes.append(note)
+                _warn_of_strays(each, strays, self._without[each.sheet].values())
+        if self._never_used and self._table.lines:
+            names = listed(sorted(map(usual_name, self._never_used)))
+            notes.append(f"Set for no row, as none has the clause that it belongs to: {names}")
+
+
+def _warn_of_strays(
+    attachment: Attachment, strays: list[str], without: Iterable[tuple[Row, str]]
+) -> None:
+    """Rows of a further sheet that found no bond may be those of a bond that found none."""
+    message = (
+        f'sheet "{attachment.sheet}" has nothing for this {attachment.key}, but has rows for '
+        f"{listed(strays, most=3)}, which no bond has; check the spelling"
+    )
+    alike = {near for stray in strays for near in _with_a_slip(stray)}
+    for row, owner in without:
+        if not owner or not alike.isdisjoint(_with_a_slip(owner)):
+            row.warnings.append({"code": "unmatched_rows", "message": message})
+
+
+def _with_a_slip(owner: str) -> set[str]:
+    """Two keys share one of these if they differ by punctuation and about one character."""
+    key = key_of(owner[:40])
+    return {key[:place] + key[place + 1 :] for place in range(len(key) + 1)}
+
+
+def _warn_of_lost_units(
+    columns: list[Column], values: dict[int, list[Value]], rows: list[Row]
+) -> None:
+    """Among coupons of 2.25 and 4.5, which are refused, 0.125 would be priced as 12.5%."""
+    for column in columns:
+        if column.field and not column.unit and 0 < (most := column.field.maximum) <= 3:
+            bare = [
+                (row, value.sent)
+                for row, value in zip(rows, values[column.index], strict=True)
+                if type(value.sent) is float and value.sent
+            ]
+            if 2 * sum(number > most for _, number in bare) > len(bare):
+                for row, number in (each for each in bare if each[1] <= most):
+                    message = (
+                        f"{column.name}: {as_text(number)} was read as a decimal, but most of "
+                        "the column cannot be; add (%) or (bp) to its header"
+                    )
+                    row.warnings.append({"code": "column_unit", "message": message})
