@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from cbpricer.books.cells import Cell, Figure, as_text, is_blank
+from cbpricer.books.cells import Cell, Figure, as_text, for_each, is_blank
 from cbpricer.books.extras import read_extras
 from cbpricer.books.files.frames import python_cell, read_frame
 from cbpricer.books.limits import LOCAL
@@ -87,9 +87,10 @@ def _frame(result: PricedBook, given: "DataFrame | None") -> "DataFrame":
     rows = result.rows
     index = pandas.RangeIndex(len(rows)) if given is None else given.index
     columns: dict[str, Any] = {}
-    for name, (place, column) in result.inputs.items():
+    for name, cells in result.input_columns().items():
+        column = result.inputs[name][1]
         if given is None:
-            columns[name] = [_python_value(row.row.cells[place]) for row in rows]
+            columns[name] = for_each(_python_value, cells)
         elif column.index < len(given.columns):  # the others are its index
             columns[name] = given.iloc[:, column.index].array
     for name in result.styles:

@@ -1,12 +1,15 @@
 """What a file holds, before anything is known of its columns."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cbpricer.problems import Problem, invalid
 from cbpricer.schemas.wording import shorten
+
+Result = TypeVar("Result")
 
 
 class Figure(NamedTuple):
@@ -59,6 +62,13 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
     return "" if cell is None else str(cell)
+
+
+def for_each(function: Callable[[Cell], Result], cells: Sequence[Cell]) -> list[Result]:
+    """`function` of each cell. Columns repeat themselves, so each distinct cell is done once."""
+    if bool in set(map(type, cells)):  # TRUE equals 1
+        return list(map(function, cells))
+    return list(map({cell: function(cell) for cell in set(cells)}.__getitem__, cells))
 
 
 def percentage(fraction: float) -> Figure:

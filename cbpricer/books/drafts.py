@@ -17,37 +17,44 @@ _ANCHORS = {
 _ALTERNATIVES = {"credit_spread": "hazard_rate", "hazard_rate": "credit_spread"}
 
 
-class _Node(dict[str | int, Any]):
-    """An object, or a list by its numbers, that this row alone holds and so may change."""
+Members = dict[str | int, Any]  # an object's, or a list's by their numbers
 
 
 class Draft:
+    """JSON from a cell is shared between rows, so it is copied before anything is added to it."""
+
     def __init__(self) -> None:
         self.errors: list[FieldError] = []
         # Where blank cells closed up a list: the number that each of its items has in the header.
         self.numbers: dict[str, list[int]] = {}
-        self._root = _Node(bond=_Node(), market=_Node())
-        self._by_default: list[tuple[_Node, Path]] = []
+        self._root: dict[Any, Any] = {"bond": {}, "market": {}}
+        self._own: dict[Path, Members] = {(): self._root}
+        self._lists: list[Path] = []
+        self._by_default: list[Path] = []
 
-    def put(self, path: Path, value: Any) -> None:
-        parent = self._parent(path, None)
-        if parent is None or path[-1] in parent:
-            self._fail(path, "is also given by another column or sheet; keep one")
-        else:
-            parent[path[-1]] = value
+    def put(self, path: Path, members: Members) -> None:
+        node = self._node(path, isinstance(next(iter(members)), int), None)
+        if node is not None and (not node or node.keys().isdisjoint(members)):
+            node.update(members)
+            return
+        for name, value in members.items():
+            if node is None or node.get(name, {}) != {}:
+                self._fail((*path, name), "is also given by another column or sheet; keep one")
+            else:
+                node[name] = value
 
     def put_default(self, path: Path, value: Any) -> None:
-        parent = self._parent(path, self._by_default)
-        if parent is not None and _ALTERNATIVES.get(str(path[-1])) not in parent:
-            parent.setdefault(path[-1], value)
+        node = self._node(path[:-1], isinstance(path[-1], int), self._by_default)
+        if node is not None and _ALTERNATIVES.get(str(path[-1])) not in node:
+            node.setdefault(path[-1], value)
 
     def drop_unanchored(self) -> list[Path]:
         """A default `frequency` gives no coupon to a bond that has none. Returns what went."""
         dropped = []
-        for parent, path in reversed(self._by_default):
-            anchors = _anchors(path)
-            if not parent[path[-1]] or (anchors and parent[path[-1]].keys().isdisjoint(anchors)):
-                del parent[path[-1]]
+        for path in reversed(self._by_default):
+            anchors, node = _anchors(path), self._own[path]
+            if not node or (anchors and node.keys().isdisjoint(anchors)):
+                del self._own[path[:-1]][path[-1]], self._own[path]
                 dropped.append(path)
         return dropped
 
@@ -55,47 +62,39 @@ class Draft:
         return self._root.get(name)
 
     def finish(self) -> dict[str, Any]:
-        request: dict[str, Any] = self._closed(self._root, ())
-        bond = request["bond"] if isinstance(request["bond"], dict) else {}
-        if _is_no_coupon(bond.get("coupon")):
-            del bond["coupon"]
-        for kind in ("calls", "puts"):
-            for index, right in enumerate(bond[kind] if isinstance(bond.get(kind), list) else ()):
-                if isinstance(right, dict) and all(right.get(key) in (None, "") for key in _WHEN):
-                    member = "start" if kind == "calls" else "date"
-                    message = (
-                        f"this {kind[:-1]} has no date; give one, or clear its other cells. "
-                        "For the bond's whole life, give a start"
-                    )
-                    self.errors.append(
-                        {"field": f"bond.{kind}[{index}].{member}", "message": message}
-                    )
-        return request
+        for path in reversed(self._lists):
+            if path in self._own:
+                self._own[path[:-1]][path[-1]] = self._items(path)
+        if (bond := self._node(("bond",), False, None)) is not None:
+            if _is_no_coupon(bond.get("coupon")):
+                del bond["coupon"]
+            self._check_dates("call", "start", bond.get("calls"))
+            self._check_dates("put", "date", bond.get("puts"))
+        return self._root
 
-    def _parent(self, path: Path, created: list[tuple[_Node, Path]] | None) -> _Node | None:
-        node = self._root
-        for depth, part in enumerate(path[:-1], 1):
-            child = node.get(part)
-            if type(child) is not _Node:
-                if child is None and created is not None:
-                    created.append((node, path[:depth]))
-                is_list = isinstance(path[depth], int)
-                if not isinstance(child, (list if is_list else dict) | None):
-                    return None
-                child = node[part] = _Node(enumerate(child or (), 1) if is_list else child or ())
-            node = child
+    def _node(self, path: Path, is_list: bool, created: list[Path] | None) -> Members | None:
+        """None if something else is in its place."""
+        if path in self._own:
+            return self._own[path]
+        parent = self._node(path[:-1], isinstance(path[-1], int), created)
+        if parent is None:
+            return None
+        there = parent.get(path[-1])
+        if there is not None and not isinstance(there, list if is_list else dict):
+            return None
+        if there is None and created is not None:
+            created.append(path)
+        if is_list:
+            self._lists.append(path)
+        node: Members = dict(enumerate(there, 1) if is_list else there) if there else {}
+        parent[path[-1]] = self._own[path] = node
         return node
 
-    def _closed(self, node: _Node, path: Path) -> Any:
-        members = {
-            key: self._closed(value, (*path, key)) if type(value) is _Node else value
-            for key, value in node.items()
-        }
-        if not isinstance(next(iter(members), ""), int):
-            return members
-        numbers = sorted(key for key in members if isinstance(key, int))
+    def _items(self, path: Path) -> list[Any]:
+        members = self._own[path]
+        numbers = sorted(map(int, members))
         items = [members[number] for number in numbers]
-        if numbers != list(range(1, len(numbers) + 1)):
+        if numbers[0] != 1 or numbers[-1] != len(numbers):
             self.numbers[".".join(map(str, path))] = numbers
             has_gap = numbers != list(range(min(numbers[0], 1), numbers[-1] + 1))
             if has_gap and not isinstance(items[0], dict):
@@ -103,6 +102,15 @@ class Draft:
                     path, "has a blank among its numbered columns, which would move the rest"
                 )
         return items
+
+    def _check_dates(self, kind: str, member: str, rights: object) -> None:
+        for index, right in enumerate(rights if isinstance(rights, list) else ()):
+            if isinstance(right, dict) and not any(right.get(k) not in (None, "") for k in _WHEN):
+                message = (
+                    f"this {kind} has no date; give one, or clear its other cells "
+                    "(for the bond's whole life, give a start)"
+                )
+                self._fail(("bond", f"{kind}s[{index}]", member), message)
 
     def _fail(self, path: Path, message: str) -> None:
         self.errors.append({"field": ".".join(map(str, path)), "message": message})

@@ -3,11 +3,11 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
-from cbpricer.books.cells import listed
+from cbpricer.books.cells import Cell, listed
 from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column
 from cbpricer.books.extras import GROUPS, PROFITS, Extras
@@ -65,8 +65,7 @@ class PricedRow:
 
     @property
     def error(self) -> str:
-        parts = (filter(None, (fault["column"], fault["message"])) for fault in self.faults)
-        return "; ".join(map(": ".join, parts))
+        return "; ".join([f"{e['column']}: {e['message']}".removeprefix(": ") for e in self.faults])
 
     @property
     def warning(self) -> str:
@@ -91,6 +90,10 @@ class PricedBook:
     rows: list[PricedRow]
     totals: list[Total]
     notes: list[str]
+
+    def input_columns(self) -> dict[str, Sequence[Cell]]:
+        columns = list(zip(*(each.row.cells for each in self.rows), strict=True))
+        return {name: columns[place] if columns else () for name, (place, _) in self.inputs.items()}
 
 
 def priced(book: Book, extras: Extras, valuations: Iterable[Valuation]) -> PricedBook:

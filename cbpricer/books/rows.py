@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, TypedDict
 
 from cbpricer.books.cells import Cell, as_text, listed
 from cbpricer.books.columns.fields import Path, key_of, usual_name
 from cbpricer.books.columns.headers import Column
-from cbpricer.books.drafts import Draft
+from cbpricer.books.drafts import Draft, Members
 from cbpricer.books.further_sheets import Attachment, matching_key
 from cbpricer.books.limits import Limits
 from cbpricer.books.options import Options
@@ -18,6 +19,8 @@ from cbpricer.problems import FieldError
 from cbpricer.schemas.readers import Number
 
 _QUANTITY = Number(-1e15, 1e15)
+_LARGEST_DECIMAL = 3  # of the fields that are rates
+_SHOWN, _SENT, _FAULT, _WEIGHT = map(attrgetter, Value._fields)
 
 
 class Notice(TypedDict):
@@ -49,14 +52,13 @@ class RowReader:
     ) -> None:
         self._table, self._attachments, self._limits = table, attachments, limits
         self._defaults, self._values = options.defaults, values
-        # An object as JSON comes before the columns that add to it.
-        columns = sorted((c for c in table.columns if c.path), key=lambda column: len(column.path))
-        self._fields = [(column.path, values[column.index]) for column in columns]
+        self._objects = _objects(table.columns, values)
         self._shown = [
-            [value.shown for value in values[column.index]] if column.path else column.cells
+            list(map(_SHOWN, values[column.index])) if column.path else column.cells
             for column in table.columns
         ]
-        self._weight = 0
+        self._weight = sum(sum(map(_WEIGHT, column)) for column in values.values())
+        self._faults = _faults(table.columns, values)
         self._owners: set[tuple[str, str]] = set()
         self._without: dict[str, dict[int, tuple[Row, str]]] = defaultdict(dict)
         self._never_used = set(self._defaults)
@@ -77,27 +79,27 @@ class RowReader:
                 row.request = None
             rows.append(row)
         self._note_unused()
-        _warn_of_lost_units(self._table.columns, self._values, rows)
+        for column in self._table.columns:
+            values = self._values.get(column.index, [])
+            _warn_of_lost_unit(column, values, rows, self._table.sheet.notes)
         return rows
 
     def _fill(self, row: Row, place: int) -> None:
         draft = Draft()
-        for path, values in self._fields:
-            self._put(draft, path, values[place])
+        draft.errors += self._faults.get(place, ())
+        for path, by_row in self._objects:
+            if members := by_row[place]:
+                draft.put(path, members)
         for attachment in self._attachments:
             default = self._defaults.get((attachment.key,))
             owner = matching_key(draft.get(attachment.key) or (default and default.sent) or "")
             if value := attachment.values.get(owner):
                 self._owners.add((attachment.sheet, owner))
-                self._put(draft, attachment.path, value)
+                self._attach(draft, attachment.path, value)
             else:
                 self._without[attachment.sheet][row.number] = row, owner
-        for path, value in self._defaults.items():
-            self._weight += value.weight + 1
-            if value.sent is not None:
-                draft.put_default(path, value.sent)
-        dropped = draft.drop_unanchored()
-        self._never_used = {p for p in self._never_used if any(p[: len(d)] == d for d in dropped)}
+        if self._defaults:
+            self._fill_gaps(draft)
         self._limits.check_cells(self._weight)
 
         cells_failed = bool(draft.errors)
@@ -114,10 +116,18 @@ class RowReader:
             except ValueError as error:
                 row.errors.append({"field": "quantity", "message": str(error)})
 
-    def _put(self, draft: Draft, path: Path, value: Value) -> None:
+    def _fill_gaps(self, draft: Draft) -> None:
+        for path, value in self._defaults.items():
+            self._weight += value.weight + 1
+            if value.sent is not None:
+                draft.put_default(path, value.sent)
+        dropped = draft.drop_unanchored()
+        self._never_used = {p for p in self._never_used if any(p[: len(d)] == d for d in dropped)}
+
+    def _attach(self, draft: Draft, path: Path, value: Value) -> None:
         self._weight += value.weight
         if value.sent is not None:
-            draft.put(path, value.sent)
+            draft.put(path[:-1], {path[-1]: value.sent})
         elif value.fault:
             draft.errors.append({"field": ".".join(map(str, path)), "message": value.fault})
 
@@ -132,6 +142,36 @@ class RowReader:
         if self._never_used and self._table.lines:
             names = listed(sorted(map(usual_name, self._never_used)))
             notes.append(f"Set for no row, as none has the clause that it belongs to: {names}")
+
+
+def _objects(
+    columns: list[Column], values: dict[int, list[Value]]
+) -> list[tuple[Path, list[Members]]]:
+    """Each object's members in each row. JSON comes before the columns that add to it."""
+    by_parent: dict[Path, dict[str | int, list[Any]]] = defaultdict(dict)
+    for column in sorted((c for c in columns if c.path), key=lambda column: len(column.path)):
+        by_parent[column.path[:-1]][column.path[-1]] = list(map(_SENT, values[column.index]))
+    return [
+        (
+            parent,
+            [
+                {name: sent for name, sent in zip(members, row, strict=False) if sent is not None}
+                for row in zip(*members.values(), strict=True)
+            ],
+        )
+        for parent, members in by_parent.items()
+    ]
+
+
+def _faults(columns: list[Column], values: dict[int, list[Value]]) -> dict[int, list[FieldError]]:
+    faults: dict[int, list[FieldError]] = defaultdict(list)
+    for column in columns:
+        if column.path and any(map(_FAULT, values[column.index])):
+            name = ".".join(map(str, column.path))
+            for place, value in enumerate(values[column.index]):
+                if value.fault:
+                    faults[place].append({"field": name, "message": value.fault})
+    return faults
 
 
 def _warn_of_strays(
@@ -154,21 +194,21 @@ def _with_a_slip(owner: str) -> set[str]:
     return {key[:place] + key[place + 1 :] for place in range(len(key) + 1)}
 
 
-def _warn_of_lost_units(
-    columns: list[Column], values: dict[int, list[Value]], rows: list[Row]
+def _warn_of_lost_unit(
+    column: Column, values: list[Value], rows: list[Row], notes: list[str]
 ) -> None:
     """Among coupons of 2.25 and 4.5, which are refused, 0.125 would be priced as 12.5%."""
-    for column in columns:
-        if column.field and not column.unit and 0 < (most := column.field.maximum) <= 3:
-            bare = [
-                (row, value.sent)
-                for row, value in zip(rows, values[column.index], strict=True)
-                if type(value.sent) is float and value.sent
-            ]
-            if 2 * sum(number > most for _, number in bare) > len(bare):
-                for row, number in (each for each in bare if each[1] <= most):
-                    message = (
-                        f"{column.name}: {as_text(number)} was read as a decimal, but most of "
-                        "the column cannot be; add (%) or (bp) to its header"
-                    )
-                    row.warnings.append({"code": "column_unit", "message": message})
+    most = column.field.maximum if column.field and not column.unit else 0
+    if not 0 < most <= _LARGEST_DECIMAL:
+        return
+    bare = {place: n for place, n in enumerate(map(_SENT, values)) if type(n) is float and n}
+    if 2 * sum(number > most for number in bare.values()) <= len(bare):
+        return
+    remedy = f'if it is in percent or basis points, add (%) or (bp) to the header "{column.name}"'
+    notes.append(f"Most of a column is too large to be decimals; {remedy}")
+    for place, number in bare.items():
+        if number <= most:
+            message = (
+                f"{as_text(number)} was read as a decimal, unlike most of its column; {remedy}"
+            )
+            rows[place].warnings.append({"code": "column_unit", "message": message})

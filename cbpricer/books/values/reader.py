@@ -14,7 +14,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from cbpricer.books.cells import Broken, Cell, Figure, Sheet, as_text
+from cbpricer.books.cells import Broken, Cell, Figure, Sheet, as_text, for_each
 from cbpricer.books.columns.column_map import FileSettings
 from cbpricer.books.columns.headers import Column
 from cbpricer.books.columns.units import DATE_ORDERS, SCALES
@@ -98,11 +98,7 @@ class _Reader:
     def read_all(self, file_marks: Counter[str], file_orders: set[str]) -> list[Value]:
         self._mark = self._settings.decimal or settled_mark(self.marks, file_marks)
         self._settle_order(file_orders)
-        by_text = {cell: self._checked(cell) for cell in self._texts}
-        return [
-            by_text[cell] if type(cell) is str else self._checked(cell)
-            for cell in self.column.cells
-        ]
+        return for_each(self._checked, self.column.cells)
 
     def _settle_order(self, file_orders: set[str]) -> None:
         stated = {

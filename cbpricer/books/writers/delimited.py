@@ -5,7 +5,9 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from cbpricer.books.cells import Cell, as_text
+import orjson
+
+from cbpricer.books.cells import Cell, as_text, for_each
 from cbpricer.books.results import REMARKS, PricedBook
 
 # A signed number is harmless, and must stay a number.
@@ -32,14 +34,10 @@ def inert(cell: Cell) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def _rows(book: PricedBook) -> Iterator[list[object]]:
-    places = [place for place, _ in book.inputs.values()]
+def _rows(book: PricedBook) -> Iterator[list[str]]:
     yield [inert(name) for name in (*book.inputs, *book.styles, *REMARKS)]
-    for row in book.rows:
-        cells = row.row.cells
-        yield [
-            *[inert(cells[place]) for place in places],
-            *map(row.results.get, book.styles),
-            inert(row.warning),
-            inert(row.error),
-        ]
+    inputs = zip(*(for_each(inert, cells) for cells in book.input_columns().values()), strict=True)
+    for cells, row in zip(inputs, book.rows, strict=True):
+        # orjson spells floats as shortly as `repr` does, in a tenth of the time.
+        numbers = orjson.dumps([*map(row.results.get, book.styles)])[1:-1].replace(b"null", b"")
+        yield [*cells, *numbers.decode().split(","), row.warning, inert(row.error)]

@@ -26,7 +26,7 @@ class Grid:
 
     def put(self, row: int, column: int, cell: Cell, **look: object) -> None:
         """`look` has XlsxWriter's format properties."""
-        number, code = _number(cell)
+        number, code = number_and_format(cell)
         if code:
             look["num_format"] = code
         style = self.style(**look) if look else None
@@ -57,7 +57,7 @@ def new_workbook(stream: io.BytesIO) -> Iterator[Any]:
     workbook.close()
 
 
-def _number(cell: Cell) -> tuple[float | None, str]:
+def number_and_format(cell: Cell) -> tuple[float | None, str]:
     if type(cell) is float:
         return cell if math.isfinite(cell) else None, ""
     if type(cell) is Figure and math.isfinite(cell.number):

@@ -2,10 +2,11 @@
 
 import io
 import re
+from collections.abc import Sequence
 
 from cbpricer.books.cells import Cell, is_blank
-from cbpricer.books.columns.headers import Column
-from cbpricer.books.results import REMARKS, PricedBook, PricedRow, Style
+from cbpricer.books.results import REMARKS, PricedBook, Style
+from cbpricer.books.writers.body import Body
 from cbpricer.books.writers.grid import HEADER, Grid, new_workbook
 
 _RESULT_HEADER = HEADER | {"bg_color": "#1F6F5C"}
@@ -20,19 +21,14 @@ def write_workbook(book: PricedBook) -> bytes:
     with new_workbook(stream) as workbook:
         grid = Grid(workbook, "Book")
         _write_header(grid, book)
-        for column, (name, (place, source)) in enumerate(book.inputs.items()):
-            cells = _typed(source, [row.row.cells[place] for row in book.rows])
-            grid.fit(column, name, cells)
-            for number, (row, cell) in enumerate(zip(book.rows, cells, strict=True), 1):
-                grid.put(number, column, cell, **_FAILED if row.faults else {})
-        _write_results(grid, book)
+        body = _body(grid, book) if book.rows else None
         _write_totals(grid, book)
         if book.notes:
             notes = Grid(workbook, "Notes")
             notes.sheet.set_column(0, 0, 120)
             for number, note in enumerate(book.notes):
                 notes.put(number, 0, note)
-    return stream.getvalue()
+    return body.splice(stream) if body else stream.getvalue()
 
 
 def _write_header(grid: Grid, book: PricedBook) -> None:
@@ -47,30 +43,25 @@ def _write_header(grid: Grid, book: PricedBook) -> None:
     grid.sheet.set_landscape()
 
 
-def _write_results(grid: Grid, book: PricedBook) -> None:
-    write = grid.sheet.write_number
+def _body(grid: Grid, book: PricedBook) -> Body:
+    body = Body(grid)
+    looks = [_FAILED if row.faults else None for row in book.rows]
+    for column, (name, cells) in enumerate(book.input_columns().items()):
+        cells = cells if book.inputs[name][1].path else _typed(cells)
+        grid.fit(column, name, cells)
+        body.add_cells(cells, looks)
     for column, (name, style) in enumerate(book.styles.items(), len(book.inputs)):
         values = [row.results.get(name) for row in book.rows]
-        largest = max((abs(value) for value in values if value), default=0) * 10
+        totals = [total.results.get(name) for total in book.totals]
+        largest = max(map(abs, filter(None, values + totals)), default=0)
         grid.fit(column, name, [f"{-largest:,.{style.decimals}f}"])
-        look, failed = grid.style(num_format=_code(style)), grid.style(**_FAILED)
-        for number, value in enumerate(values, 1):
-            if value is not None:
-                write(number, column, value, look)
-            elif book.rows[number - 1].faults:
-                grid.sheet.write_blank(number, column, None, failed)
+        body.add_numbers(values, _code(style), looks)
+    warned = [_FAILED if row.faults else _WARNED if row.warnings else None for row in book.rows]
+    body.add_cells([row.warning for row in book.rows], warned)
+    body.add_cells([row.error for row in book.rows], looks)
     column = len(book.inputs) + len(book.styles)
     grid.sheet.set_column(column, column + 1, 60)
-    for number, row in enumerate(book.rows, 1):
-        _write_remarks(grid, number, column, row)
-
-
-def _write_remarks(grid: Grid, number: int, column: int, row: PricedRow) -> None:
-    if row.faults:
-        grid.put(number, column, row.warning, **_FAILED)
-        grid.put(number, column + 1, row.error, **_FAILED)
-    elif row.warnings:
-        grid.put(number, column, row.warning, **_WARNED)
+    return body
 
 
 def _write_totals(grid: Grid, book: PricedBook) -> None:
@@ -92,11 +83,11 @@ def _code(style: Style) -> str:
     return f"{digits}%" if style.percent else digits
 
 
-def _typed(column: Column, cells: list[Cell]) -> list[Cell]:
+def _typed(cells: Sequence[Cell]) -> Sequence[Cell]:
     """A text file's own column of decimals, as numbers. Whole numbers alone may be codes."""
-    texts = [cell for cell in cells if not is_blank(cell)]
-    if column.path or not all(type(text) is str and _DECIMAL.fullmatch(text) for text in texts):
-        return cells
-    if not any("." in str(text) for text in texts):
-        return cells
-    return [None if is_blank(cell) else float(str(cell)) for cell in cells]
+    texts = {cell for cell in set(cells) if not is_blank(cell)}
+    if all(type(text) is str and _DECIMAL.fullmatch(text) for text in texts) and any(
+        "." in str(text) for text in texts
+    ):
+        return [float(str(cell)) if cell in texts else None for cell in cells]
+    return cells
