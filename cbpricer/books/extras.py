@@ -7,16 +7,18 @@ from typing import Any
 
 from cbpricer.measures import Report
 from cbpricer.problems import Problem, invalid
+from cbpricer.schemas.analysis import Endings
 from cbpricer.schemas.parsing import parse
 from cbpricer.schemas.python_values import plain
+from cbpricer.schemas.scenarios import Scenario
 from cbpricer.schemas.wording import shorten
 
-ENDINGS = ("converted", "called", "put", "redeemed", "defaulted")
+_CHANCES = {f"chance_{ending}": ending for ending in Endings.model_fields}
 GROUPS = {
     "yields": ("current_yield", "yield_to_maturity", "yield_to_put", "breakeven_years"),
-    "endings": ("expected_life", *(f"chance_{ending}" for ending in ENDINGS)),
+    "endings": ("expected_life", *_CHANCES),
 }
-PROFITS = ("pnl", "hedged_pnl")
+_PROFITS = ("pnl", "hedged_pnl")
 MAX_SCENARIOS = 25
 
 
@@ -25,15 +27,19 @@ class Extras:
     analysis: tuple[str, ...] = ()  # column names
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)  # shifts, by their label
 
+    @property
+    def profits(self) -> list[str]:
+        """The scenarios' column names."""
+        return [f"{profit} ({label})" for label in self.scenarios for profit in _PROFITS]
+
     def results(self, measure: str, report: Report) -> dict[str, float | None]:
         if measure == "analysis":
-            found = report | {f"chance_{name}": p for name, p in report["endings"].items()}
-            return {name: found[name] for name in self.analysis}
-        return {
-            f"{profit} ({label})": result[profit]
-            for label, result in zip(self.scenarios, report["results"], strict=True)
-            for profit in PROFITS
-        }
+            return {
+                name: report["endings"][_CHANCES[name]] if name in _CHANCES else report[name]
+                for name in self.analysis
+            }
+        profits = [result[profit] for result in report["results"] for profit in _PROFITS]
+        return dict(zip(self.profits, profits, strict=True))
 
 
 def read_extras(
@@ -54,8 +60,6 @@ def read_extras(
 
 
 def _labelled(scenario: str | Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
-    from cbpricer.schemas.scenarios import Scenario
-
     shifts: dict[str, Any] = _from_text(scenario) if isinstance(scenario, str) else plain(scenario)
     label = str(shifts.pop("name", "")) or ",".join(f"{k}={v}" for k, v in shifts.items())
     try:

@@ -11,6 +11,7 @@ from cbpricer.books.files import read_sheets
 from cbpricer.books.further_sheets import Attachment, field_of_sheet, read_further
 from cbpricer.books.limits import Limits
 from cbpricer.books.options import Options
+from cbpricer.books.result_columns import earlier_results
 from cbpricer.books.rows import Row, RowReader
 from cbpricer.books.table import Table, best_header, find_table, total_rows
 from cbpricer.books.values.reader import read_columns
@@ -77,6 +78,8 @@ def _table_of_bonds(
     sheet: Sheet, options: Options, limits: Limits, given: dict[Path, str]
 ) -> Table:
     table = find_table(sheet, functools.partial(header_score, options.column_map), limits)
+    earlier = earlier_results([column.name for column in table.columns])
+    table.columns = [column for column in table.columns if column.name not in earlier]
     name_columns(table.columns, options.column_map, table.groups, table.units, given)
     if not sheet.is_frame and (totals := total_rows(table)):
         table.drop(totals)

@@ -10,44 +10,14 @@ from typing import NamedTuple, TypedDict
 from cbpricer.books.cells import Cell, listed
 from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column
-from cbpricer.books.extras import GROUPS, PROFITS, Extras
+from cbpricer.books.extras import Extras
 from cbpricer.books.reading import Book
+from cbpricer.books.result_columns import POINT_RISKS, REMARKS, Style, result_styles
 from cbpricer.books.rows import Notice, Row
 from cbpricer.books.valuation import Valuation
 from cbpricer.problems import FieldError
 
 Results = dict[str, float | None]
-
-REMARKS = ("warnings", "error")
-_POINT_RISKS = ("vega", "theta", "rho", "credit01", "dividend01", "fx_delta")
-
-
-class Style(NamedTuple):
-    decimals: int
-    percent: bool = False
-
-
-_POINTS, _RISK, _SMALL, _MONEY = Style(3), Style(4), Style(6), Style(0)
-_PERCENT = Style(2, percent=True)
-_ALWAYS = {
-    "price": _POINTS,
-    "accrued": _POINTS,
-    "dirty_price": _POINTS,
-    "parity": _POINTS,
-    "premium": _PERCENT,
-    "bond_floor": _POINTS,
-    "delta": _RISK,
-    "gamma": _SMALL,
-    "parity_delta": _PERCENT,
-    "parity_gamma": _SMALL,
-} | dict.fromkeys(_POINT_RISKS[:-1], _RISK)
-_POSITIONS = {"position_value": _MONEY, "shares_to_hedge": _MONEY} | {
-    f"position_{risk}": _MONEY for risk in ("delta", "gamma", *_POINT_RISKS)
-}
-_OF_AN_EARLIER_RUN = re.compile(
-    "|".join([*_ALWAYS, *_POSITIONS, *REMARKS, *GROUPS["yields"], *GROUPS["endings"]])
-    + r"|fx_delta|cheapness|implied_\w+|(position_)?(hedged_)?pnl \(.*\)"
-)
 
 
 class Fault(TypedDict):
@@ -105,7 +75,7 @@ def priced(book: Book, extras: Extras, valuations: Iterable[Valuation]) -> Price
             valuation.results |= _position(row.quantity, valuation.results, extras)
         faults = [_located(error, row, book.sources) for error in valuation.errors]
         rows.append(PricedRow(row, valuation.results, row.warnings + valuation.warnings, faults))
-    styles = _styles(book, extras, {name for row in rows for name in row.results})
+    styles = result_styles(book.sources, extras, {name for row in rows for name in row.results})
     notes = list(book.notes)
     inputs = dict(_inputs(book.columns, {*styles, *REMARKS}, notes))
     summed = [name for name in styles if name.startswith("position_")]
@@ -117,41 +87,24 @@ def _position(quantity: float, results: Results, extras: Extras) -> Results:
     found = {name: value for name, value in results.items() if value is not None}
     value, parity = quantity * found["value"], found["parity"]
     a_point = value / found["dirty_price"] if found["dirty_price"] else 0.0
-    profits = [f"{profit} ({label})" for label in extras.scenarios for profit in PROFITS]
     return {
         "position_value": value,
         "shares_to_hedge": quantity * found["delta"],
         "position_delta": a_point * found["parity_delta"] * parity,
         "position_gamma": a_point * found["parity_gamma"] * parity**2 / 100,
-        **{f"position_{n}": a_point * found[n] for n in (*_POINT_RISKS, *profits) if n in found},
+        **{
+            f"position_{n}": a_point * found[n]
+            for n in (*POINT_RISKS, *extras.profits)
+            if n in found
+        },
     }
-
-
-def _styles(book: Book, extras: Extras, found: set[str]) -> dict[str, Style]:
-    styles = _ALWAYS | {"fx_delta": _RISK}
-    if any(path[0] == "target" for path in book.sources):
-        implied = sorted(name for name in found if name.startswith("implied_"))
-        styles |= dict.fromkeys(implied or ["implied_volatility"], _PERCENT) | {
-            "cheapness": _POINTS
-        }
-    for name in extras.analysis:
-        styles[name] = Style(2) if name in ("breakeven_years", "expected_life") else _PERCENT
-    profits = [f"{profit} ({label})" for label in extras.scenarios for profit in PROFITS]
-    styles |= dict.fromkeys(profits, _POINTS)
-    if ("quantity",) in book.sources:
-        styles |= _POSITIONS | {f"position_{name}": _MONEY for name in profits}
-    return {n: style for n, style in styles.items() if "fx_delta" not in n or "fx_delta" in found}
 
 
 def _inputs(
     columns: list[Column], results: set[str], notes: list[str]
 ) -> Iterator[tuple[str, tuple[int, Column]]]:
-    """A book that was priced before gets new results in place of its old ones."""
-    was_priced = {"price", *REMARKS} <= {column.name for column in columns}
     taken, own = set(results), []
     for place, column in enumerate(columns):
-        if was_priced and not column.path and _OF_AN_EARLIER_RUN.fullmatch(column.name):
-            continue
         name = f"{column.name} (input)" if column.name in results else column.name
         name = f"{name} ({place + 1})" if name in taken else name
         taken.add(name)

@@ -84,8 +84,8 @@ def _workbook(rows: list[list[Cell]]) -> bytes:
             assert field
             tip = {"validate": "any", "input_title": header, "input_message": _meaning(field)[:255]}
             bonds.sheet.data_validation(0, column, 0, column, tip)
-        for name, table in _FURTHER.items():
-            _write_table(Grid(workbook, name), table)
+        for name, further in _FURTHER.items():
+            _write_table(Grid(workbook, name), further)
         guide = Grid(workbook, "Guide")
         table: list[list[Cell]] = [["Column", "Meaning", "Field"]]
         table += [list(entry) for entry in _guide()]

@@ -120,7 +120,15 @@ def _own_path(name: str, group: str, cells: list[Cell]) -> Path:
             return grouped[0]
     if key in VAGUE:
         return paths[0] if len(paths) == 1 and _holds_only(paths[0], cells) else ()
-    return path_named(name) if paths and key not in _RESULTS else ()
+    if not paths or key in _RESULTS:
+        return ()
+    if key in ("coupon", "model") and _first_letters(cells) == {"{"}:  # the whole object, as JSON
+        return paths[0][:-1]
+    return path_named(name)
+
+
+def _first_letters(cells: list[Cell]) -> set[str]:
+    return {as_text(cell).lstrip()[:1] for cell in set(cells)} - {""}
 
 
 def _holds_only(path: Path, cells: list[Cell]) -> bool:
@@ -131,7 +139,7 @@ def _holds_only(path: Path, cells: list[Cell]) -> bool:
         return False
     if field.choices:
         return set(map(key_of, texts)) <= set(map(key_of, field.choices))
-    return not field.is_number and all(text[0] + text[-1] in ("[]", "{}") for text in texts)
+    return not field.is_number and _first_letters(cells) <= {"[", "{"}
 
 
 def _lookalike(name: str, present: Collection[Field | None]) -> str:

@@ -126,4 +126,10 @@ def _vocabulary() -> dict[tuple[str, ...], Field]:
 def _is_typed(spelling: str, field: Field) -> bool:
     """Nobody types `rate_date`, and `Trade date` is no slip for it."""
     is_pillar = field.path[0] == "market" and ITEM in field.path and field.path[1] != "dividends"
-    return not (is_pillar or spelling.startswith("bond_") or field.path[0] in ("id", "numerics"))
+    is_desk_word = spelling in ("floor", "cap")  # the bond's floor, the market cap
+    return not (
+        is_pillar
+        or is_desk_word
+        or spelling.startswith("bond_")
+        or field.path[0] in ("id", "numerics")
+    )

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 import orjson
 
 from cbpricer.books.cells import Cell, as_text, for_each
-from cbpricer.books.results import REMARKS, PricedBook
+from cbpricer.books.result_columns import REMARKS
+from cbpricer.books.results import PricedBook
 
 # A signed number is harmless, and must stay a number.
 _FORMULA = re.compile(r"(?![-+][\d.,' ]*(e[-+]?\d+)?(%|bps?)?\Z)(\s*[=+\-@＝＋－＠]|[\t\r])", re.I)

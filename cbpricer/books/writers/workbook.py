@@ -5,7 +5,8 @@ import re
 from collections.abc import Sequence
 
 from cbpricer.books.cells import Cell, is_blank
-from cbpricer.books.results import REMARKS, PricedBook, Style
+from cbpricer.books.result_columns import REMARKS, Style
+from cbpricer.books.results import PricedBook
 from cbpricer.books.writers.body import Body
 from cbpricer.books.writers.grid import HEADER, Grid, new_workbook
 
