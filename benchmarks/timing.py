@@ -55,9 +55,10 @@ def inputs_of(request: Request) -> tuple[Bond, Market]:
 
 
 def seconds(function: Callable[..., object], *arguments: Any) -> float:
-    started = time.perf_counter()
+    """Of this thread's processor time, which other work on the machine hardly changes."""
+    started = time.thread_time()
     function(*arguments)
-    return time.perf_counter() - started
+    return time.thread_time() - started
 
 
 def time_peer(peer: Peer, count: int) -> list[float]:

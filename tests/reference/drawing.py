@@ -116,6 +116,11 @@ class Draft:
         self.bond["resets"] = [{"start": start, "end": self.maturity, "trigger": trigger}]
         self.market["reset_intensity"] = self.rng.choice([0.2, 0.5, 1, 3])
 
+    def calm(self):
+        """With no floor, a share that cash dividends can take to nothing has no definite value."""
+        self.market["volatility"] = self._between(0.2, 0.25)
+        self.market["spot"] = round(self.price * self.rng.uniform(0.9, 1.2), 2)
+
     def floor(self):
         floor = round(self.price * self.rng.choice([0.5, 0.6, 0.7, 0.75, 0.8, 0.9]), 2)
         for reset in self.bond["resets"]:

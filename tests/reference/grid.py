@@ -10,6 +10,7 @@ from tests.reference.contract import INSTANT, TRADING_DAY
 
 NODES_PER_DEVIATION = 1.7  # of one step
 BARRIER_SHIFT = 0.5826  # in deviations of one step (Broadie, Glasserman and Kou)
+ADJUSTED_DEPTH, OPEN_DEPTH = 1.2, 2.4  # reached by dividend protection, and by resets with no floor
 MONTH = 1 / 12
 REACH = 4.2  # in deviations since today
 FLOOR_SPACING, OPEN_SPACING = 0.07, 0.2  # of depths at one look a day, down to a floor or with none
@@ -32,12 +33,7 @@ class Grid:
         self.spacing = math.sqrt(total / contract.maturity * TRADING_DAY / looks)
         self.spacing /= NODES_PER_DEVIATION
         self.now = math.log(contract.parity / 100)
-        low, high = self._reach(contract.maturity)
-        self.x = self.spacing * np.arange(low // self.spacing, high // self.spacing)
-        # With a barrier midway between nodes, the error falls smoothly.
-        if touch := next((each for each in contract.calls if each.trigger and not each.days), None):
-            self.x += (self.barrier(touch, touch.start) - self.x[0]) % self.spacing
-            self.x += self.spacing / 2
+        self._lay_nodes()
         self.parity = 100 * np.exp(self.x)
         self.depths = self._depths()[:, None]
         self.share = self.parity * np.exp(-self.depths)
@@ -97,6 +93,19 @@ class Grid:
         reach = REACH * math.sqrt(self.contract.variance(time)) + 0.3
         return min(self.now, 0) - reach - paid / 50, max(self.now, 0) + reach
 
+    def _lay_nodes(self):
+        """Triggers lie midway between nodes, so that the error falls smoothly with the spacing."""
+        contract = self.contract
+        edges = [count.level for count in (self.call, self.put) if count.needed]
+        edges += [self.barrier(c, c.start) for c in contract.calls if c.trigger and not c.days]
+        edges += [math.log(reset.trigger) for reset in contract.resets if reset.trigger]
+        edges += [math.log(contract.contingent["trigger"])] if contract.contingent else []
+        first, *others = edges or [0.0]
+        if others and (cells := round(abs(others[0] - first) / self.spacing)) > 10:
+            self.spacing = abs(others[0] - first) / cells
+        low, high = ((end - first) // self.spacing for end in self._reach(contract.maturity))
+        self.x = first + self.spacing * (np.arange(low, high) + 0.5)
+
     def _lay_times(self):
         contract = self.contract
         windows = *contract.calls, *contract.puts, *contract.resets, contract.conversion
@@ -132,7 +141,9 @@ class Grid:
         per_share = contract.dividends or contract.elasticity or 0 < contract.threshold < math.inf
         adjusts = contract.protection == "ratio" and bool(contract.threshold or floors)
         floor = max(floors, default=0.0)
-        deepest = max(floor + 1.2 * adjusts, 2.4 * bool(unfloored and (per_share or floors)))
+        deepest = max(
+            floor + ADJUSTED_DEPTH * adjusts, OPEN_DEPTH * bool(unfloored and (per_share or floors))
+        )
         if deepest <= 0:
             return np.zeros(1)
         finer = self.looks**0.25

@@ -8,7 +8,7 @@ from tests.reference.contract import Contract
 from tests.reference.lattice import Lattice
 from tests.reference.monte_carlo import Simulation
 
-SETTLED = 0.003
+SETTLED = 0.0025
 STANDARD_ERROR = 0.002
 MOST_LOOKS = 16
 
@@ -52,7 +52,6 @@ def _refined(contract, parity, fixed_looks):
         looks *= 2
         fine = Lattice(contract, looks).today(parity)[0]
         best, change = 2 * fine - coarse, abs(2 * fine - coarse - best).max()
-        # Two solves alone can agree by chance, so they must agree more closely.
-        if fixed_looks or looks == MOST_LOOKS or change < SETTLED / (3 if looks == 2 else 1):
+        if fixed_looks or looks == MOST_LOOKS or change < SETTLED:
             return best, looks, change
         coarse = fine
