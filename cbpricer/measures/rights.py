@@ -18,8 +18,8 @@ _INTEREST_KEPT = {
 
 
 def rights_report(contract: ResolvedBond) -> list[Report]:
-    """In the order in which they open."""
-    return sorted(_Describer(contract).rights(), key=lambda right: right["start_time"])
+    """By kind, and then in the order sent."""
+    return list(_Describer(contract).rights())
 
 
 class _Describer:

@@ -14,7 +14,6 @@ from cbpricer.measures.common import (
     with_id,
 )
 from cbpricer.measures.rights import rights_report
-from cbpricer.measures.triggers import triggers_report
 from cbpricer.problems import invalid
 from cbpricer.resolve.bond import ResolvedBond
 from cbpricer.resolve.clock import INSTANT, Clock
@@ -26,6 +25,14 @@ from solver.terms import Coupon
 
 # So much of a perpetual is shown by default.
 _PERPETUAL_YEARS = 20
+# The rights that have a trigger, and their kind among `triggers`.
+_TRIGGERED = {
+    "soft_call": "call",
+    "conditional_put": "put",
+    "revision": "revision",
+    "contingent_conversion": "contingent_conversion",
+}
+_TRIGGER_FIELDS = ("start", "end", "share_price", "share_price_at_end", "days")
 
 
 def run(document: object) -> Report:
@@ -53,6 +60,7 @@ def _time_in_life(time: date | float | Tenor, field: str, contract: ResolvedBond
 
 def _report(result: solver.Surface, resolved: Resolved) -> Report:
     contract, clock = resolved.contract, resolved.contract.clock
+    rights = rights_report(contract)
     report = {
         "spots": result.spots,
         "times": result.times,
@@ -66,14 +74,18 @@ def _report(result: solver.Surface, resolved: Resolved) -> Report:
             for at in result.boundaries
         ],
         "cash_flows": list(_cash_flows(result.coupons, contract)),
-        "triggers": list(triggers_report(contract)),
-        "rights": rights_report(contract),
+        "triggers": [_trigger(right) for right in rights if right["kind"] in _TRIGGERED],
+        "rights": sorted(rights, key=lambda right: right["start_time"]),
         "numerics": numerics_report(result.numerics),
         "warnings": warnings_report(resolved, result.warnings),
     }
     if floor_follows_spot(resolved):
         report["bond_floors"] = result.bond_floors
     return report | calibration_report(result.calibration) if result.calibration else report
+
+
+def _trigger(right: Report) -> Report:
+    return {"kind": _TRIGGERED[right["kind"]]} | {name: right[name] for name in _TRIGGER_FIELDS}
 
 
 def _when(time: float, clock: Clock) -> Report:

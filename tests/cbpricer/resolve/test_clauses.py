@@ -1,11 +1,18 @@
 """Counts, resets, contingent conversion and two currencies: what the solver gets, and what not."""
 
+import contextlib
+import dataclasses
 import datetime
+import operator
 
 import pytest
 
 from cbpricer.measures import MEASURES
 from cbpricer.problems import Problem
+from cbpricer.resolve.request import resolve
+from cbpricer.schemas import PriceRequest
+from solver.checks.inputs import checked
+from tests.support.mixtures import mixture
 from tests.support.requests import (
     ABSENT,
     BENCHMARK,
@@ -229,3 +236,15 @@ def test_a_likely_slip_is_named(request_, changes, code, words):
 def test_high_rates_that_are_traded_or_stated_draw_no_doubt():
     changes = {"bond.coupon.rate": 0.12, "market.credit_spread": 0.25, "market.borrow_cost": "60%"}
     assert resolved(BENCHMARK, changes).warnings == []
+
+
+def test_whatever_is_resolved_would_pass_the_solvers_checks_as_it_is():
+    """The measures vouch for their inputs, so the solver does not look."""
+    passed = 0
+    for seed in range(600):
+        with contextlib.suppress(Problem):
+            bond, *rest = resolve(PriceRequest, mixture(seed))[1].inputs
+            inputs = dataclasses.replace(bond), *rest
+            assert all(map(operator.is_, checked(*inputs), inputs)), seed
+            passed += 1
+    assert passed > 400
