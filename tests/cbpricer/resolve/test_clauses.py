@@ -85,8 +85,9 @@ def test_quoting_the_share_in_another_currency_changes_only_units(request_):
 
     foreign = edit(times_eight(request_), {"bond.fixed_fx": 8, "market.fx.spot": 8})
     home, abroad = (MEASURES["price"].run(each) for each in (request_, foreign))
-    for name in ("price", "parity", "delta", "warnings"):
+    for name in ("price", "parity", "delta"):
         assert abroad[name] == pytest.approx(home[name], rel=1e-6)
+    assert abroad["warnings"] == home["warnings"]
     if request_ is VONOVIA:
         (trigger,) = MEASURES["surface"].run(foreign | {"times": [0]})["triggers"]
         assert trigger["share_price_at_end"] == pytest.approx(8 * 1.3 * 40.82 * 1.0649)

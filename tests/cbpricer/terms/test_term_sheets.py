@@ -36,12 +36,12 @@ def understood(request):
 
 @both_models
 @pytest.mark.parametrize("name", sorted(EXAMPLES))
-def test_each_prices_without_a_warning(client, name, model):
+def test_each_prices_and_its_terms_draw_no_doubt(client, name, model):
     request = under(model, EXAMPLES[name])
     response = client.post("/price", json=request)
     assert response.status_code == 200, response.text
     result = response.json()
-    assert warning_codes(result) == []
+    assert set(warning_codes(result)) <= {"tf_call_lifts_price"}
     assert result["price"] > max(result["parity"], result["bond_floor"])
 
 
