@@ -35,6 +35,7 @@ from solver.terms import (
 MOST_CLOSES = 250
 _YEARS = "times are years from valuation"
 _ROUNDING = 1e-9
+_QUOTED = 2e-3  # by this much a quoted ratio and a quoted conversion price may disagree
 
 TIME = number(-1000.0, 1000.0, _YEARS)
 SHARE_PRICE = number(1e-30, 1e30)
@@ -100,7 +101,12 @@ def _bond(bond: Bond) -> None:
     for index, coupon in enumerate(bond.coupons):
         if coupon.time > last:
             raise Fault(f"is after maturity, {bond.maturity:g}", f".coupons[{index}].time")
-    if bond.make_whole and bond.make_whole.max_ratio < bond.conversion_ratio * (1.0 - 1e-3):
+    conversion_price = bond.face_value / bond.conversion_ratio
+    for index, reset in enumerate(bond.resets):
+        if reset.end >= 0.0 and reset.floor_price > conversion_price * (1.0 + _QUOTED):
+            message = f"is above the conversion price, {conversion_price:g}"
+            raise Fault(message, f".resets[{index}].floor_price")
+    if bond.make_whole and bond.make_whole.max_ratio < bond.conversion_ratio * (1.0 - _QUOTED):
         message = f"caps the whole ratio, so it is at least {bond.conversion_ratio:g}"
         raise Fault(message, ".make_whole.max_ratio")
 

@@ -19,8 +19,9 @@ from solver.measures.price_curve import NOISE, ROUNDING, UNREFINED, OutOfWorkErr
 from solver.models.prepare import prepared
 from solver.problem.case import case_of
 from solver.results import Implied, Notice
+from solver.roots import crossing
 from solver.scheme.discretisation import discretise
-from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS
+from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, has_deep_cash_call
 from solver.scheme.solve import Solution, solve
 from solver.terms import AFV, TF, Bond, Market, Model, Numerics
 
@@ -28,6 +29,7 @@ MAX_TOTAL_WORK = 2e8  # elements x steps, summed over the refined solves of one 
 
 _EXACT = 5e-7  # points: a solve this near the target is a root
 _COARSE, _COARSE_ERROR = 0.45, 0.03  # a fineness, and the points by which it may be off
+_CASH_CALL_ERROR = 1.0  # points, on that grid under TF
 _SECANT_STEPS = 6
 
 
@@ -53,14 +55,14 @@ _INPUTS = {
     "volatility": _Input(
         "volatility",
         nodes=(0.005, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.38, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0),
-        first=(0.1, 0.7, 2.0),
+        first=(0.03, 0.15, 0.7, 2.0),
         typical=0.3,
         step=0.01,
     ),
     "credit": _Input(
         "credit spread",
         nodes=(0.0, 0.005, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 1.5),
-        first=(0.0, 0.06, 0.25),
+        first=(0.0, 0.06, 0.25, 1.0),
         typical=0.0,
         step=0.001,
         beyond=(3.0, 6.0, 12.0, 25.0, MOST_CREDIT),
@@ -138,7 +140,12 @@ class _Search:
 
     def _one_solve(self, value: float, fineness: float) -> float:
         case = case_of(*prepared(self._at(value)._replace(numerics=DEFAULT_NUMERICS)))
-        return clean_price(case, solve(case, discretise(case, fineness), case.at_spot()).value)
+        solution = solve(case, discretise(case, fineness), case.at_spot())
+        price = clean_price(case, solution.value)
+        is_near = abs(price - self._target) < _CASH_CALL_ERROR
+        if fineness < 1.0 and is_near and has_deep_cash_call(case, solution):
+            return self._one_solve(value, 1.0)
+        return price
 
     def _refined(self, value: float) -> float:
         works = [solution.grid.work for _, solution in self._solves.values()]
@@ -157,7 +164,9 @@ class _Search:
         """Every input at which the price meets the target."""
         rough, unknown = self._rough, self._unknown
         guess = unknown.within(self._guess)
-        rough.add([guess, *(node for node in unknown.first if abs(node - guess) > 0.2 * node)])
+        # A mandatory is long one option and short another, so its price turns anywhere.
+        first = unknown.nodes if self._inputs.bond.mandatory else unknown.first
+        rough.add([guess, *(node for node in first if abs(node - guess) > 0.1 * node)])
         rough.scan(unknown.nodes)
         for value in unknown.beyond:
             if rough.brackets() or not self._is_still_approaching():
@@ -167,15 +176,15 @@ class _Search:
             posed(self._at(guess))  # for a refusal that says what would fit
             raise rough.failures[guess]
         self._look_closer()
-        crossings = [rough.root_in(bracket, 0.1 * _COARSE_ERROR) for bracket in rough.brackets()]
-        roots = [value for value, gap in crossings if abs(gap) <= UNREFINED]
+        enough, width = 0.1 * _COARSE_ERROR, 0.01 * unknown.step
+        roots = [crossing(rough.gap, *ends, enough, width)[0] for ends in rough.brackets()]
         # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
         return sorted({*roots, *(value for value, gap in rough.points() if abs(gap) <= ROUNDING)})
 
     def _is_still_approaching(self) -> bool:
-        """Whether more credit risk may yet bring the price to the target."""
+        """Whether more credit risk may yet bring the price down to the target."""
         points = self._rough.points()
-        if len(points) < 2 or abs(points[-1][1]) > abs(points[-2][1]) - NOISE:
+        if len(points) < 2 or not 0.0 < points[-1][1] < points[-2][1] - NOISE:
             return False
         case = case_of(*prepared(self._at(points[-1][0])))
         conversion = case.bond.conversion
@@ -184,7 +193,8 @@ class _Search:
 
     def _look_closer(self) -> None:
         """Where the price lingers at the target, a coarse grid's error would pass for crossings."""
-        close = [value for value, gap in self._rough.points() if abs(gap) < _COARSE_ERROR]
+        error = _COARSE_ERROR * (10.0 if len(self._rough.brackets()) > 1 else 1.0)
+        close = [value for value, gap in self._rough.points() if abs(gap) < error]
         if len(close) > 1:
             self._fineness = 1.0
             for value in close:
@@ -223,7 +233,7 @@ class _Search:
             fine.locate_turn(low, high, -math.copysign(1.0, gap))
         if brackets := fine.brackets():
             nearest = min(brackets, key=lambda ends: abs(ends[0][0] + ends[1][0] - 2.0 * value))
-            value, gap = fine.root_in(nearest, ROUNDING)
+            value, gap = crossing(fine.gap, *nearest, ROUNDING, 1e-6 * unknown.step)
             return value if abs(gap) <= ACCURACY else None
         value, gap = min(fine.points(), key=lambda point: abs(point[1]))
         return value if abs(gap) <= ROUNDING else None

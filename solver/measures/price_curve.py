@@ -12,7 +12,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from solver.errors import PricingError
-from solver.roots import Point, crossing
+from solver.roots import Point
 
 ROUNDING = 5e-5  # points: a price quoted to four decimals is this uncertain
 NOISE = 1e-3  # points: smaller differences may come from the grid
@@ -93,9 +93,6 @@ class PriceCurve:
         options = {"xatol": 1e-2 * (high - low), "maxiter": _TURN_SOLVES}
         with suppress(PricingError, StopIteration):
             minimize_scalar(height, bounds=(low, high), method="bounded", options=options)  # type: ignore[call-overload]
-
-    def root_in(self, bracket: tuple[Point, Point], enough: float) -> Point:
-        return crossing(self.gap, *bracket, enough, 1e-9)
 
     def _doubtful(self, nodes: Sequence[float]) -> list[float]:
         points = self.points()

@@ -20,6 +20,7 @@ from solver import (
     Market,
     Numerics,
     PricingError,
+    Reset,
     implied,
     price,
     regular_coupons,
@@ -175,3 +176,18 @@ def test_the_solver_s_own_refusal_is_passed_on():
     with pytest.raises(PricingError) as refusal:
         solve(BENCHMARK, MARKET, 124.0, numerics=Numerics(elements=20_000, steps=200_000))
     assert refusal.value.field.startswith("numerics")
+
+
+@pytest.mark.parametrize("model", [TF(), AFV(credit_is_spread=True)])
+def test_a_distressed_price_implies_a_distressed_spread(model):
+    bond, market = Bond(1 / 3, 1.0), replace(MARKET, spot=0.001)
+    result = solve(bond, market, 16.25, "credit", model=model)
+    assert result.implied == pytest.approx(3 * math.log(100 / 16.25) - 0.05, abs=1e-3)
+    assert price(bond, replace(market, credit=result.implied), model).price == result.base.price
+
+
+def test_the_reset_intensity_is_implied():
+    bond = Bond(3.0, 1.0, resets=(Reset(0.0, 3.0, floor_price=60.0, trigger=0.85),))
+    market = replace(MARKET, spot=75.0, volatility=0.35, reset_intensity=0.7)
+    result = solve(bond, market, price(bond, market).price, "reset_intensity", guess=None)
+    assert result.implied == pytest.approx(0.7, abs=1e-3)

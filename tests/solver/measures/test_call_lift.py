@@ -1,0 +1,35 @@
+"""The warning that a call raises a TF price, against the two prices themselves."""
+
+import random
+from dataclasses import replace
+
+from solver import AFV, Bond, Call, Market, PricingError, price, regular_coupons
+from tests.support.credit_bonds import callable_bond
+
+LIFTED = Bond(5.0, 1.0, coupons=regular_coupons(5.0, 0.0675, 2), calls=(Call(4.0, 5.0, 100.0),))
+WIDE = Market(77.0, 0.25, 0.015, 0.1)
+
+
+def messages(result):
+    return [each.message for each in result.warnings if each.code == "tf_call_lifts_price"]
+
+
+def test_the_warning_gives_both_prices_and_the_cure():
+    (message,) = messages(price(LIFTED, WIDE))
+    assert "104.11" in message and "101.65" in message
+    assert '"model": {"name": "afv"}' in message
+    model = AFV(credit_is_spread=True)
+    assert price(LIFTED, WIDE, model).price < price(replace(LIFTED, calls=()), WIDE, model).price
+
+
+def test_it_is_given_exactly_when_the_call_lifts_the_price():
+    rng, lifts = random.Random(8), []
+    for _ in range(40):
+        bond, market = callable_bond(rng, rng.uniform(0.01, 0.15))
+        try:
+            called, plain = price(bond, market), price(replace(bond, calls=()), market)
+        except PricingError:
+            continue
+        lifts.append(called.price - plain.price >= 0.05)
+        assert bool(messages(called)) == lifts[-1]
+    assert 0 < sum(lifts) < len(lifts)
