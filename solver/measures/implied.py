@@ -265,7 +265,8 @@ class _Search:
     def _doubts(self, others: list[float], start: float, root: float) -> list[Notice]:
         """Warnings that other inputs fit the target as well as `root` does."""
         notices, rough, unknown = [], self._rough, self._unknown
-        departures = [value for value, gap in rough.points() if abs(gap) > 5.0 * NOISE]
+        noise = NOISE if self._fineness == 1.0 else 5.0 * NOISE
+        departures = [value for value, gap in rough.points() if abs(gap) > noise]
         # Roots count as one unless the price leaves the target between them.
         by_stretch = {sum(value < each for value in departures): each for each in others}
         by_stretch[sum(value < start for value in departures)] = root

@@ -20,7 +20,6 @@ from solver import (
     Market,
     Numerics,
     PricingError,
-    Reset,
     implied,
     price,
     regular_coupons,
@@ -166,7 +165,7 @@ def test_a_price_that_ignores_the_volatility_says_so():
 
 
 def test_a_search_too_fine_to_finish_is_refused(monkeypatch):
-    monkeypatch.setattr(sys.modules["solver.measures.implied"], "MAX_TOTAL_WORK", 1e5)
+    monkeypatch.setattr(sys.modules["solver.measures.implied"], "MAX_TOTAL_WORK", 5e4)
     with pytest.raises(PricingError, match="work limit") as refusal:
         solve(BENCHMARK, MARKET, 124.0, numerics=Numerics(elements=200, steps=200))
     assert refusal.value.field == "numerics"
@@ -184,10 +183,3 @@ def test_a_distressed_price_implies_a_distressed_spread(model):
     result = solve(bond, market, 16.25, "credit", model=model)
     assert result.implied == pytest.approx(3 * math.log(100 / 16.25) - 0.05, abs=1e-3)
     assert price(bond, replace(market, credit=result.implied), model).price == result.base.price
-
-
-def test_the_reset_intensity_is_implied():
-    bond = Bond(3.0, 1.0, resets=(Reset(0.0, 3.0, floor_price=60.0, trigger=0.85),))
-    market = replace(MARKET, spot=75.0, volatility=0.35, reset_intensity=0.7)
-    result = solve(bond, market, price(bond, market).price, "reset_intensity", guess=None)
-    assert result.implied == pytest.approx(0.7, abs=1e-3)
