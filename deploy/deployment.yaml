@@ -81,7 +81,7 @@ spec:
               cpu: "1"
               memory: 512Mi
             limits:
-              # The solver pool is sized from this.
+              # The number of workers follows from this.
               cpu: "2"
               memory: 1536Mi
           securityContext:

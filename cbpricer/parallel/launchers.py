@@ -76,7 +76,7 @@ class Forks:
         ours, theirs = socket.socketpair()
         with theirs:
             if (pid := os.fork()) == 0:
-                os.setsid()
+                os.setpgid(0, 0)
                 ours.close()
                 template.run(theirs, self._prepare)
         return pid, ours
@@ -90,7 +90,7 @@ class Forks:
                 [sys.executable, "-P", "-c", _RUN_TEMPLATE, prepare],
                 os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 file_actions=[(os.POSIX_SPAWN_DUP2, theirs.fileno(), 3)],
-                setsid=True,
+                setpgroup=0,
             )
         return pid, ours
 
