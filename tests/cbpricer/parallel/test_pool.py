@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import random
 import signal
 import sys
 import time
@@ -132,3 +133,24 @@ def test_a_pool_that_cannot_start_says_why(run):
             return pool.failure
 
     assert isinstance(run(start()), ZeroDivisionError)
+
+
+def test_no_answer_goes_to_another_job_however_they_are_stopped(run, pool):
+    rng = random.Random(0)
+
+    async def ask(number, rests, patience, is_slow):
+        job = pool.run(eval, f"__import__('time').sleep({rests}) or {number}", is_slow=is_slow)
+        try:
+            return await asyncio.wait_for(job, patience) == number
+        except TimeoutError:
+            return patience is not None
+
+    async def client(first):
+        choices = ([0, 0, 0.002, 0.01, 0.09], [None, None, 0, 0.002, 0.01, 0.05], [False, True])
+        return [await ask(first + n, *map(rng.choice, choices)) for n in range(25)]
+
+    async def crowd():
+        return await asyncio.gather(*(client(100 * n) for n in range(8)))
+
+    assert all(map(all, run(crowd())))
+    assert pool.busy == 0
