@@ -12,7 +12,7 @@ Value = TypeVar("Value")
 _BYTES_AN_ENTRY = 400
 
 
-def key_of(sent: Any, valuation_date: Any) -> bytes | None:
+def key_of(sent: Any, context: Any) -> bytes | None:
     """The JSON values exactly as sent, so that only what has passed validation can match.
 
     JSON would not do: it writes NaN as null. Version 2 does not depend on object identity.
@@ -20,7 +20,7 @@ def key_of(sent: Any, valuation_date: Any) -> bytes | None:
     if sent is None:
         return None
     try:
-        return marshal.dumps((sent, valuation_date), 2)
+        return marshal.dumps((sent, context), 2)
     except ValueError:
         return None
 

@@ -6,7 +6,12 @@ from cbpricer.problems import invalid
 from cbpricer.resolve.bond import ResolvedBond
 from cbpricer.resolve.currency import resolve_fx
 from cbpricer.resolve.curves import HAZARD, VARIANCE, Curves, Dividends
-from cbpricer.resolve.history import resolve_closes, resolve_days_counted
+from cbpricer.resolve.history import (
+    closes_against_spot,
+    days_against_spot,
+    resolve_closes,
+    resolve_days_counted,
+)
 from cbpricer.schemas import market as schema
 from solver.results import Notice
 from solver.terms import Bond, Curve, Dividend, Market
@@ -59,24 +64,31 @@ def resolve_market(
     unknown: str | None,
     warnings: list[Notice],
 ) -> Market:
-    bond, spot, counted = contract.bond, market.spot, market.days_counted
-    fx = resolve_fx(market.fx, contract, warnings)
-    parity = bond.parity_per_share * spot / (fx.spot if fx else 1.0)
+    """What depends on the spot is left to `spot_warnings`."""
+    bond, counted = contract.bond, market.days_counted
+    return Market(
+        market.spot,
+        *levels,
+        _dividends(dividends, levels, bond, warnings),
+        resolve_closes(market, bond, warnings),
+        resolve_days_counted(counted, bond, warnings) if counted else None,
+        _reset_intensity(market.reset_intensity, bond, unknown, warnings),
+        resolve_fx(market.fx, contract, warnings),
+    )
+
+
+def spot_warnings(bond: Bond, market: Market) -> list[Notice]:
+    warnings = closes_against_spot(market.closes, market.spot) if market.closes else []
+    parity = bond.parity_per_share * market.spot / (market.fx.spot if market.fx else 1.0)
+    if market.days_counted:
+        warnings += days_against_spot(market.days_counted, bond, parity)
     if not _LOWEST_PARITY <= parity <= _HIGHEST_PARITY:
         message = (
             f"Parity is {parity:.4g} percent of face. Check that the conversion ratio is for a "
             f"bond of face {bond.face_value:.10g}, and that the spot is in the same currency unit."
         )
         warnings.append(Notice("unusual_parity", message))
-    return Market(
-        spot,
-        *levels,
-        _dividends(dividends, levels, bond, warnings),
-        resolve_closes(market, bond, warnings),
-        resolve_days_counted(counted, bond, parity, warnings) if counted else None,
-        _reset_intensity(market.reset_intensity, bond, unknown, warnings),
-        fx,
-    )
+    return warnings
 
 
 def _dividends(

@@ -3,7 +3,8 @@
 A trading system sends the same terms on every tick, and a book's bonds share a rate curve.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from cbpricer.resolve.bond import ResolvedBond, resolve_bond
 from cbpricer.resolve.cache import Cache, key_of
@@ -15,16 +16,24 @@ from cbpricer.schemas.market import ImpliedMarket, RatePillar
 from solver.results import Notice
 from solver.terms import Curve
 
-# Generous estimates, which take in the timeline that the solver keeps on each bond.
-_BYTES_A_BOND = 4_000
+# Generous estimates, which take in each bond's last tick and the solver's timeline of it.
+_BYTES_A_BOND = 10_000
 _BYTES_AN_EVENT = 600
 _BYTES_A_TABLE_ENTRY = 64
 _BYTES_A_DIVIDEND = 120
 _BYTES_A_PILLAR = 800
 
 # Takes the place of terms that were validated before; Pydantic passes an instance unread.
-_KNOWN_TERMS = Bond(maturity=1.0)
-_NO_DIVIDENDS = Dividends()
+BLANK_TERMS = Bond(maturity=1.0)
+_NO_DIVIDENDS, _NO_SPOT, _NO_TICK = Dividends(), {"spot": None}, (b"", None)
+# Of a request without its bond, as a key: enough for curves, dividends and a month of closes.
+_LONGEST_TICK = 2_000
+
+
+@dataclass(slots=True)
+class _Known:
+    bond: ResolvedBond
+    tick: tuple[bytes, object] = _NO_TICK
 
 
 class _RateCurve(NamedTuple):
@@ -33,8 +42,8 @@ class _RateCurve(NamedTuple):
     warnings: list[Notice]
 
 
-def _bytes_of_bond(resolved: ResolvedBond) -> int:
-    bond = resolved.bond
+def _bytes_of_bond(known: _Known) -> int:
+    bond = known.bond.bond
     events = len(bond.coupons) + len(bond.resets)
     for rights in (bond.calls, bond.puts):
         for right in rights:
@@ -43,28 +52,50 @@ def _bytes_of_bond(resolved: ResolvedBond) -> int:
     return _BYTES_A_BOND + events * _BYTES_AN_EVENT + table * _BYTES_A_TABLE_ENTRY
 
 
-_bonds = Cache(64 * 2**20, _bytes_of_bond)
+_bonds = Cache(96 * 2**20, _bytes_of_bond)
 _dividends = Cache[Dividends](16 * 2**20, lambda paid: sum(map(len, paid)) * _BYTES_A_DIVIDEND)
 _rates = Cache[_RateCurve](2 * 2**20, lambda rate: len(rate.pillars) * _BYTES_A_PILLAR)
 
 
 class Parts:
-    """`unread` is the document with a blank for each part that is remembered.
+    """A document, and what is remembered of it.
 
-    Once that is validated, the methods give each part: from memory, or else from the request.
+    Once `unread()` is validated, the other methods give each part: from memory, or else from that
+    request.
     """
 
-    def __init__(self, document: object) -> None:
-        self.unread = document
-        self._bond_key = self._dividends_key = self._rate_key = None
-        self._bond = self._dividends = self._rate = None
-        if not isinstance(document, dict) or not isinstance(market := document.get("market"), dict):
-            return
-        today, self.unread = market.get("valuation_date"), dict(document)
-        self.unread["market"] = market = dict(market)
-        self._bond_key = key_of(document.get("bond"), today)
-        if (bond := _bonds.get(self._bond_key)) is not None:
-            self._bond, self.unread["bond"] = bond, _KNOWN_TERMS
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self._market: Any = document.get("market") if isinstance(document, dict) else None
+        self._bond_key: bytes | None = None
+        self._dividends_key: bytes | None = None
+        self._rate_key: bytes | None = None
+        self._rest_key: bytes | None = None
+        self._known: _Known | None = None
+        self._dividends: Dividends | None = None
+        self._rate: _RateCurve | None = None
+        if isinstance(self._market, dict):
+            self._bond_key = key_of(self._document.get("bond"), self._market.get("valuation_date"))
+            self._known = _bonds.get(self._bond_key)
+
+    def last_tick(self, route: str) -> Any:
+        """What `keep_tick` got for this bond, if the request differed only in its spot and id."""
+        if self._bond_key is None:
+            return None
+        rest = self._document | {"bond": None, "id": None, "market": self._market | _NO_SPOT}
+        self._rest_key = key_of(rest, route)
+        key, tick = self._known.tick if self._known else _NO_TICK
+        return tick if key == self._rest_key else None
+
+    def keep_tick(self, tick: object) -> None:
+        if self._known and self._rest_key and len(self._rest_key) <= _LONGEST_TICK:
+            self._known.tick = self._rest_key, tick
+
+    def unread(self) -> object:
+        """The document, with a blank for each part that is remembered."""
+        if not isinstance(self._market, dict):
+            return self._document
+        today, market = self._market.get("valuation_date"), dict(self._market)
         if sent := market.get("dividends"):
             self._dividends_key = key_of(sent, today)
             if (dividends := _dividends.get(self._dividends_key)) is not None:
@@ -74,20 +105,21 @@ class Parts:
             self._rate_key = key_of(sent, today)
             if (rate := _rates.get(self._rate_key)) is not None:
                 self._rate, market["rate"] = rate, 0.0
+        return self._document | {"market": market} | ({"bond": BLANK_TERMS} if self._known else {})
 
     def bond(self, terms: Bond, clock: Clock) -> ResolvedBond:
-        if self._bond is None:
-            self._bond = resolve_bond(terms, clock)
-            _bonds.put(self._bond_key, self._bond)
-        return self._bond
+        if self._known is None:
+            self._known = _Known(resolve_bond(terms, clock))
+            _bonds.put(self._bond_key, self._known)
+        return self._known.bond
 
     def perpetual(self, terms: Bond, clock: Clock, horizon: Horizon) -> ResolvedBond:
         """Its horizon depends on the market, and so is part of its key."""
         key = self._bond_key and self._bond_key + repr(horizon).encode()
-        if (bond := _bonds.get(key)) is None:
-            bond = resolve_bond(terms, clock, horizon)
-            _bonds.put(key, bond)
-        return bond
+        if (known := _bonds.get(key)) is None:
+            known = _Known(resolve_bond(terms, clock, horizon))
+            _bonds.put(key, known)
+        return known.bond
 
     def dividends(self, market: ImpliedMarket, clock: Clock) -> Dividends:
         if self._dividends is None and market.dividends:
@@ -104,6 +136,6 @@ class Parts:
             curve = Curves(clock, doubts).resolve(market.rate, "rate")
             self._rate = _RateCurve(market.rate, curve, doubts)
             _rates.put(self._rate_key, self._rate)
-        market.rate = self._rate.pillars
+        vars(market)["rate"] = self._rate.pillars
         warnings += self._rate.warnings
         return self._rate.curve

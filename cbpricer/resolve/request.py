@@ -1,22 +1,27 @@
 """A decoded request into everything that the solver takes."""
 
-from typing import NamedTuple, TypeVar
+import dataclasses
+import operator
+from typing import Any, NamedTuple, TypeVar
 
 from cbpricer.resolve.bond import ResolvedBond
 from cbpricer.resolve.clock import Clock
 from cbpricer.resolve.credit import credit_field, resolve_model
 from cbpricer.resolve.curves import Curves
-from cbpricer.resolve.market import resolve_levels, resolve_market
+from cbpricer.resolve.market import resolve_levels, resolve_market, spot_warnings
 from cbpricer.resolve.numerics import resolve_numerics
-from cbpricer.resolve.parts import Parts
+from cbpricer.resolve.parts import BLANK_TERMS, Parts
 from cbpricer.resolve.perpetual import horizon_of
 from cbpricer.schemas.parsing import parse
-from cbpricer.schemas.requests import ImpliedRequest, PricingRequest
+from cbpricer.schemas.quantities import SHARE_PRICE
+from cbpricer.schemas.requests import ImpliedRequest, PricingRequest, is_id
 from solver.checks.inputs import Inputs
 from solver.results import Notice
-from solver.terms import AFV
+from solver.terms import AFV, Market
 
 Request = TypeVar("Request", bound=PricingRequest)
+
+_after_spot = operator.attrgetter(*(field.name for field in dataclasses.fields(Market)[1:]))
 
 
 class Resolved(NamedTuple):
@@ -27,9 +32,33 @@ class Resolved(NamedTuple):
 
 
 def resolve(request_class: type[Request], document: object) -> tuple[Request, Resolved]:
-    """Validate and resolve. The request's own bond and dividends may be left blank."""
+    """Validate and resolve. The request is shared, and lacks its bond, spot and dividends."""
     parts = Parts(document)
-    request = parse(request_class, parts.unread)
+    tick = parts.last_tick(request_class.__name__)
+    if tick is None or (moved := _moved(tick[0], tick[1], document)) is None:
+        moved = _resolve_all(request_class, parts)
+        parts.keep_tick(moved)
+    request, (inputs, contract, warnings, credit_name) = moved
+    warnings = warnings + spot_warnings(inputs.bond, inputs.market)
+    return request, Resolved(inputs, contract, warnings, credit_name)
+
+
+def _moved(request: Request, last: Resolved, document: Any) -> tuple[Request, Resolved] | None:
+    """The last request at this document's spot and id; None if either needs reading."""
+    spot, sent_id = document["market"].get("spot"), document.get("id")
+    if type(spot) not in (float, int) or not SHARE_PRICE.low <= spot <= SHARE_PRICE.high:
+        return None
+    if sent_id != request.id or type(sent_id) is not type(request.id):
+        if not is_id(sent_id):
+            return None
+        request = request.model_copy(update={"id": sent_id})
+    bond, market, model, numerics = last.inputs
+    inputs = Inputs(bond, Market(float(spot), *_after_spot(market)), model, numerics)
+    return request, Resolved(inputs, last.contract, last.warnings, last.credit_field)
+
+
+def _resolve_all(request_class: type[Request], parts: Parts) -> tuple[Request, Resolved]:
+    request = parse(request_class, parts.unread())
     sent, terms = request.market, request.bond
     clock = Clock(sent.valuation_date)
     contract = None if terms.maturity == "perpetual" else parts.bond(terms, clock)
@@ -49,4 +78,7 @@ def resolve(request_class: type[Request], document: object) -> tuple[Request, Re
         contract = parts.perpetual(terms, clock, horizon)
     market = resolve_market(sent, levels, parts.dividends(sent, clock), contract, unknown, doubts)
     inputs = Inputs(contract.bond, market, model, resolve_numerics(request.numerics))
+    # The request is kept for later ticks, to which these would be stale, or a burden.
+    vars(request)["bond"] = BLANK_TERMS
+    del vars(sent)["spot"], vars(sent)["dividends"]
     return request, Resolved(inputs, contract, [*contract.warnings, *doubts], credit_name)

@@ -4,7 +4,9 @@ import pytest
 
 from cbpricer.problems import Problem
 from cbpricer.resolve.cache import Cache
-from tests.support.requests import BENCHMARK, VONOVIA, bond_of, resolved
+from cbpricer.resolve.request import resolve
+from cbpricer.schemas import GreeksRequest, PriceRequest
+from tests.support.requests import BENCHMARK, VONOVIA, bond_of, edit, resolved
 
 
 def test_new_market_data_reuses_the_bond_and_the_dividends():
@@ -53,3 +55,31 @@ def test_the_least_recently_used_entry_makes_room():
     cache.put(b"too large", "x" * 30_000)
     kept = [key for key in (b"first", b"second", b"third", b"too large") if cache.get(key)]
     assert kept == [b"first", b"third"]
+
+
+def test_a_tick_is_answered_as_a_new_request_would_be():
+    history = edit(VONOVIA, {"market.closes": [28, 28.1]})
+    for spot, sent_id in [(28.2, "a"), (29, 1), (60.0, 1.0), ("28,5", None), (28.2, None)]:
+        tick = edit(history, {"market.spot": spot, "id": sent_id})
+        request, ticked = resolve(PriceRequest, tick)
+        # Another spelling of the terms is another bond to the cache.
+        fresh = resolved(
+            tick, {"bond.face_value": f"100000.{'0' * int(ticked.inputs.market.spot)}"}
+        )
+        assert (ticked.inputs.market, ticked.warnings) == (fresh.inputs.market, fresh.warnings)
+        assert repr(request.id) == repr(sent_id)
+
+
+@pytest.mark.parametrize(
+    ("path", "value"), [("market.spot", v) for v in (True, math.nan, -1, None)] + [("id", [])]
+)
+def test_a_bad_tick_is_refused(path, value):
+    resolved(BENCHMARK)
+    with pytest.raises(Problem, match=path):
+        resolved(BENCHMARK, {path: value})
+
+
+def test_a_tick_on_one_route_is_not_taken_for_anothers():
+    resolve(GreeksRequest, BENCHMARK | {"spots": [90]})
+    with pytest.raises(Problem, match="spots"):
+        resolve(PriceRequest, BENCHMARK | {"spots": [90]})
