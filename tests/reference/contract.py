@@ -1,6 +1,7 @@
 """A request in year fractions, read into plain numbers. Values are in points of face."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -161,18 +162,22 @@ class Contract:
         self.days_counted = market.get("days_counted", {})
 
     def _read_dividends(self, protection, market):
-        """Each dividend gets a whole year's threshold, so protected ones must be a year apart."""
+        """With no `year_start` each gets a whole threshold, so they must be a year apart."""
         self.protection = protection["style"] if protection else None
         threshold = protection.get("threshold", 0.0) if protection else math.inf
         self.threshold = threshold * 100 / self.conversion_price
         share_rate = Integral(market.get("fx", {}).get("rate", market["rate"]))
-        self.dividends = []
-        for dividend in market.get("dividends", []):
+        year_start = protection and protection.get("year_start")
+        self.dividends, left = [], defaultdict(lambda: self.threshold)
+        for dividend in sorted(market.get("dividends", []), key=lambda each: each["date"]):
             time = dividend["date"]
             forward = math.exp(self.rate(time) - share_rate(time))
             amount = dividend["amount"] * self.points_per_price * forward
+            year = time if year_start is None else math.floor(time - year_start)
+            allowed = min(amount, left[year])
+            left[year] -= allowed
             if INSTANT < time < self.maturity:
-                self.dividends.append(Dividend(time, amount, min(amount, self.threshold)))
+                self.dividends.append(Dividend(time, amount, allowed))
 
     def _read_model(self, model, exchangeable, market):
         self.afv, self.exchangeable = model.get("name") == "afv", exchangeable

@@ -148,6 +148,11 @@ class Draft:
         amount = self._pay_dividends(1)
         self._protect("ratio", amount)
 
+    def first_dividends(self):
+        """Quarterly ones, of which the year's first use the threshold up."""
+        self._protect("ratio", 4 * self._pay_dividends(0.25))
+        self.bond["dividend_protection"]["year_start"] = self._between(-0.9, 0)
+
     def yield_threshold(self):
         self.market["dividend_yield"] = self._between(0.015, 0.08, 3)
         self._protect("ratio", self.market["dividend_yield"] * self.market["spot"])

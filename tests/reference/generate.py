@@ -19,7 +19,7 @@ from tests.reference.stored import DATA
 # How many bonds of each kind. A kind is a list of `Draft`'s methods, applied in that order.
 SETS = {
     "counted-calls": {
-        "run around": 6, "count around": 14, "count around yields": 10,
+        "run around": 6, "count around": 14, "count around yields": 12,
         "count around dividends": 4, "count around curves": 4,
         "run counted": 6, "count counted": 8, "count counted yields": 4,
         "run met": 2, "count met soon": 4, "count met notice": 4,
@@ -39,19 +39,20 @@ SETS = {
         "count around make_whole notice plain_put": 2,
     },
     "asian": {
-        "reset": 8, "reset floor": 14, "reset floor dividends": 6, "reset calm dividends": 4,
+        "reset": 8, "reset floor": 10, "reset floor dividends": 6, "reset calm dividends": 4,
         "reset floor curves yields": 6, "reset floor fx": 4, "reset floor dividends fx": 2,
         "reset floor run later": 8, "reset count later": 4, "reset floor touch plain_put": 2,
         "reset floor run later make_whole": 4, "reset floor run later notice plain_put": 4,
         "revision": 8, "revision floor": 12, "revision floor dividends": 4,
         "revision floor curves yields": 4, "revision calm dividends": 2,
-        "put": 10, "put put_counted": 8, "put put_closes": 2, "put_count": 4,
+        "put": 10, "put put_counted": 8, "put put_closes": 2, "put_count": 6,
         "put_count put_closes": 4, "put dividends curves": 4, "put reset floor": 4,
-        "chinese run": 8, "chinese run floor": 12, "chinese count": 6, "chinese count closes": 2,
+        "chinese run": 8, "chinese run floor": 12, "chinese count": 8, "chinese count closes": 2,
         "chinese run floor put_counted": 4, "chinese run floor counted": 2,
         "chinese run floor dividends curves": 4, "chinese run floor yields": 2,
-        "threshold": 6, "threshold curves": 2, "yield_threshold": 4, "threshold run later": 2,
-        "threshold reset floor": 2, "pass_through reset floor": 2,
+        "chinese run floor make_whole": 2, "revision floor fx": 2, "put yields": 2,
+        "threshold": 6, "first_dividends": 4, "threshold curves": 2, "yield_threshold": 4,
+        "threshold run later": 2, "threshold reset floor": 2, "pass_through reset floor": 2,
     },
     "credit-and-conversion": {
         "contingent high_yield": 8, "contingent dividends": 2, "run later contingent high_yield": 2,
