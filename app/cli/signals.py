@@ -2,12 +2,16 @@
 
 import os
 import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 @contextmanager
 def exiting_on_sigterm(status: int) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
     # Not an exception, which an import in progress might swallow.
     before = signal.signal(signal.SIGTERM, lambda *_: os._exit(status))
     if hasattr(signal, "pthread_sigmask"):
