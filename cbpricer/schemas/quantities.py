@@ -171,10 +171,11 @@ class _Frequency(Reader):
         self.number = Number(-1e9, 1e9)
         self.by_name = {name: n for n, names in self._NAMES.items() for name in names.split()}
         self.json_schema = {"type": "integer", "minimum": 1, "maximum": 12, "enum": [*self._NAMES]}
+        self.as_it_stands = core_schema.chain_schema(
+            [core_schema.int_schema(strict=True), core_schema.literal_schema([*self._NAMES])]
+        )
 
     def read(self, value: Any) -> int:
-        if type(value) is int and value in self._NAMES:
-            return value
         if isinstance(value, str) and (word := letters(value)).strip("0123456789e"):
             frequency: float | None = self.by_name.get(word)
             if word.startswith("biannual"):

@@ -1,10 +1,11 @@
 """Times: dates, years from valuation and, in the market, tenors."""
 
-import functools
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal
+
+from pydantic_core import core_schema
 
 from cbpricer.schemas.dates import FIRST_YEAR, LAST_YEAR, read_date
 from cbpricer.schemas.notation import folded
@@ -18,7 +19,12 @@ _SPREADSHEET_ZERO = date(1899, 12, 30)
 _TENOR_PART = r"(\d+(?:\.\d+)?) ?(?:(y)(?:(?:ea)?rs?)?|(m)(?:o|onths?)?|(w)(?:eeks?)?|(d)(?:ays?)?)"
 _TENOR = re.compile(rf"(?:{_TENOR_PART} ?){{1,2}}", re.ASCII)
 _MONTHS_AND_DAYS = {"y": (12, 0), "m": (1, 0), "w": (0, 7), "d": (0, 1)}
-_LONGEST_REMEMBERED = 32
+_ISO_DATE = core_schema.chain_schema(
+    [
+        core_schema.str_schema(pattern=r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$", strict=True),
+        core_schema.date_schema(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 12, 31)),
+    ]
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,31 +94,21 @@ def _read_number(value: Any) -> date | float:
     return read_date(str(int(value))) if _is_compact_date(value) else _YEARS.read(value)
 
 
-@functools.lru_cache(16_384)
-def _recall(text: str) -> date | float | Tenor:
-    """A book's bonds share their days, and each tick repeats them."""
-    if len(text) == len("YYYY-MM-DD") and text[4] == "-" == text[7]:
-        try:
-            if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
-                return day
-        except ValueError:
-            pass
-    return _read_text(text)
-
-
 class _MarketTime(Reader):
     def __init__(self) -> None:
         self.json_schema = {"anyOf": [_DATE_SCHEMA, _YEARS.json_schema]}
+        assert _YEARS.as_it_stands
+        self.as_it_stands = core_schema.union_schema(
+            [_ISO_DATE, _YEARS.as_it_stands], mode="left_to_right"
+        )
 
     def read(self, value: Any) -> Any:
-        if type(value) is not str:
-            return _read_number(value)
-        return _recall(value) if len(value) <= _LONGEST_REMEMBERED else _read_text(value)
+        return _read_text(value) if type(value) is str else _read_number(value)
 
 
 class _Time(_MarketTime):
     def read(self, value: Any) -> Any:
-        time = _MarketTime.read(self, value)
+        time = super().read(value)
         if type(time) is Tenor:
             raise ValueError(
                 f"{describe(value)} is a tenor, which may run from issue or from valuation; send "
@@ -129,16 +125,17 @@ class _Maturity(_Time):
     def read(self, value: Any) -> Any:
         if type(value) is str and value.strip().lower() in ("perpetual", "perp"):
             return "perpetual"
-        return _Time.read(self, value)
+        return super().read(value)
 
 
 class _Date(_MarketTime):
     def __init__(self) -> None:
         self.json_schema = _DATE_SCHEMA
+        self.as_it_stands = _ISO_DATE
 
     def read(self, value: Any) -> Any:
         if type(value) is str or _is_compact_date(value):
-            time = _MarketTime.read(self, value)
+            time = super().read(value)
             if type(time) is date:
                 return time
         raise ValueError(f'must be a date, "YYYY-MM-DD", not {describe(value)}')

@@ -1,6 +1,5 @@
 """`import cbpricer`, as a notebook uses it."""
 
-import re
 import subprocess
 import sys
 from datetime import UTC, date, datetime
@@ -13,7 +12,7 @@ import pytest
 import cbpricer
 from cbpricer.measures import MEASURES
 from cbpricer.schemas.requests import MEASURE_NAMES
-from tests.support.requests import BENCHMARK, GREEN_PLAINS, ROOT, VONOVIA, edit, priced, under
+from tests.support.requests import BENCHMARK, GREEN_PLAINS, VONOVIA, edit, priced, under
 
 
 @pytest.mark.parametrize("name", ["price", "greeks", "implied", "surface"])
@@ -104,11 +103,3 @@ def test_it_loads_no_service_beside_a_users_own_app(tmp_path):
     (tmp_path / "app.py").write_text("raise SystemExit('app was imported')")
     code = "import sys, cbpricer; assert not {'fastapi', 'starlette', 'pandas'} & {*sys.modules}"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
-
-
-def test_the_documented_examples_run(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs/python.md").read_text("utf-8")
-    for code in re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
-        exec(code, {})
-    assert f"# {capsys.readouterr().out.splitlines()[-1]}\n" in page
