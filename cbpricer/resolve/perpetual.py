@@ -8,33 +8,44 @@ from cbpricer.schemas.bond import Bond
 from solver.results import Notice
 from solver.terms import AFV, Curve, Model
 
-# By the horizon a payment is discounted by e to the minus this: 100 points to under 0.005.
-_DISCOUNTING = 10.0
+# By the horizon, what is left out has shrunk by e to the minus this: 100 points to under 0.005.
+_DECAY = 10.0
 # Horizons come in steps, so that a tick in a rate seldom resolves the bond again.
 _STEP, _LONGEST = 25, 300
 _LEAST_YIELD = 0.005
 _MATERIAL = 0.05  # points
+# After centuries, about this much of a share's value lies near the price at which it converts.
+_NEAR_CONVERSION = 0.1
 
 
 class Horizon(NamedTuple):
-    """`redemption` is what the coupons after `years` are then worth; `discount` brings it back."""
+    """`redemption` is what the coupons after `years` are then worth; the option on them is lost.
+
+    That is about `left_out` of `redemption`, today.
+    """
 
     years: float
     redemption: float
-    discount: float
+    left_out: float
 
     def warnings(self) -> list[Notice]:
-        if (at_stake := self.redemption * self.discount) < _MATERIAL:
+        if (at_stake := self.redemption * self.left_out) < _MATERIAL:
             return []
         message = (
-            f"Rates and credit are so low that {at_stake:.2g} points of this perpetual's value lie "
-            f"beyond its horizon of {self.years:g} years; the price may be low by up to that much."
+            f"Rates are so low that this perpetual's conversion right still counts after its horizon "
+            f"of {self.years:g} years. The price may be low by up to {at_stake:.2g} points."
         )
         return [Notice("perpetual_horizon", message)]
 
 
 def horizon_of(
-    terms: Bond, rates: float | Curve, credit: float | Curve, model: Model, *, credit_known: bool
+    terms: Bond,
+    volatility: float | Curve,
+    rates: float | Curve,
+    credit: float | Curve,
+    model: Model,
+    *,
+    credit_known: bool,
 ) -> Horizon:
     rate, hazard, recovery = _last_forward(rates), _last_forward(credit), 0.0
     if isinstance(model, AFV):
@@ -48,14 +59,21 @@ def horizon_of(
             f"{_LEAST_YIELD}; it is {rate + hazard:.3g}"
         )
         raise invalid("market.rate", message, "cannot_price")
-    slowest = max(rate + hazard if credit_known else rate, _LEAST_YIELD)
-    years = min(_STEP * math.ceil(_DISCOUNTING / slowest / _STEP), _LONGEST)
+    # Each part of what is left out: its size, and its yearly rate of decay.
+    parts = [(1.0, rate + hazard if credit_known else rate)]
+    if not isinstance(model, AFV):
+        # Under TF the spread does not discount shares.
+        variance = (volatility.values[-1] if isinstance(volatility, Curve) else volatility) ** 2
+        parts.append((_NEAR_CONVERSION, rate + (rate - variance / 2) ** 2 / (2 * variance)))
+    needed = max((_DECAY + math.log(size)) / max(decay, _LEAST_YIELD) for size, decay in parts)
+    years = min(_STEP * math.ceil(needed / _STEP), _LONGEST)
+    parts[0] = 1.0, rate + hazard
+    left_out = max(size * math.exp(-decay * years) for size, decay in parts)
     frequency = terms.coupon.frequency if terms.coupon else 1
     annuity = 1 / (frequency * math.expm1((rate + hazard) / frequency))
     worth = _last_coupon_rate(terms, rate) * annuity + hazard * recovery / (rate + hazard)
     # Both are rounded, since they key the resolved bond.
-    discount = float(f"{math.exp(-(rate + hazard) * years):.1g}")
-    return Horizon(years, max(float(f"{100 * worth:.3g}"), 0.01), discount)
+    return Horizon(years, max(float(f"{100 * worth:.3g}"), 0.01), float(f"{left_out:.1g}"))
 
 
 def _last_coupon_rate(terms: Bond, rate: float) -> float:

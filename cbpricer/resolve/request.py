@@ -74,7 +74,9 @@ def _resolve_all(request_class: type[Request], parts: Parts) -> tuple[Request, R
     )
     if contract is None:
         known = unknown != credit_name
-        horizon = horizon_of(terms, levels.rate, levels.credit, model, credit_known=known)
+        horizon = horizon_of(
+            terms, levels.volatility, levels.rate, levels.credit, model, credit_known=known
+        )
         contract = parts.perpetual(terms, clock, horizon)
     market = resolve_market(sent, levels, parts.dividends(sent, clock), contract, unknown, doubts)
     inputs = Inputs(contract.bond, market, model, resolve_numerics(request.numerics))

@@ -176,6 +176,14 @@ def test_a_perpetual_far_from_conversion_is_a_perpetuity(model, rate, spread):
     assert dirty(request) == pytest.approx(3 / math.expm1((rate + spread) / 2), abs=0.005)
 
 
+@both_models
+@pytest.mark.parametrize("spread", [0.03, 0.15])
+def test_a_perpetual_on_a_share_that_pays_nothing_is_that_share_and_the_coupons(model, spread):
+    """It is never converted, and neither part is ever given up."""
+    request = under(model, edit(PERPETUAL, {"market.spot": 80, "market.credit_spread": spread}))
+    assert dirty(request) == pytest.approx(80 + 3 / math.expm1((0.04 + spread) / 2), abs=0.01)
+
+
 def test_a_perpetual_on_a_share_with_a_yield_meets_its_closed_form():
     """With a continuous coupon c it is c / r + A·S^β, converted at S = β / (β − 1) × c / r."""
     rate, dividend, variance, perpetuity = 0.06, 0.04, 0.09, 100
