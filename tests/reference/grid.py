@@ -76,6 +76,8 @@ class Grid:
         drop = max((dividend.amount for dividend in contract.dividends), default=0.0) / 50
         day = self.spacing * NODES_PER_DEVIATION * math.sqrt(self.looks)
         low, high = self._reach(time)
+        if drop:  # a dividend can take the share to nothing
+            low = self.x[0]
         spans = np.tile([low, high], (states.size, 1))
         # A count keeps the share on its side of the trigger, but for the days that it may miss.
         since = self.now if contract.closes or contract.days_counted else math.nan
@@ -89,7 +91,7 @@ class Grid:
         return np.searchsorted(self.x, spans)
 
     def _reach(self, time):
-        paid = sum(dividend.amount for dividend in self.contract.dividends if dividend.time < time)
+        paid = sum(dividend.amount for dividend in self.contract.dividends)
         reach = REACH * math.sqrt(self.contract.variance(time)) + 0.3
         return min(self.now, 0) - reach - paid / 50, max(self.now, 0) + reach
 

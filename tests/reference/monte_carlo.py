@@ -60,7 +60,7 @@ class Simulation:
         self.contract, self.tape = contract, _Tape()
         self.lattice = Lattice(contract, 1, self.tape)
 
-    def correction(self, parity, error, most_paths=1_000_000, seed=1):
+    def correction(self, parity, error, most_paths=6_000_000, seed=1):
         """What to add to the lattice's price, and its standard error."""
         if self.lattice.today([parity])[1][0]:
             return 0.0, 0.0
