@@ -32,8 +32,8 @@ class Horizon(NamedTuple):
         if (at_stake := self.redemption * self.left_out) < _MATERIAL:
             return []
         message = (
-            f"Rates are so low that this perpetual's conversion right still counts after its horizon "
-            f"of {self.years:g} years. The price may be low by up to {at_stake:.2g} points."
+            f"Rates are so low that this perpetual's conversion right still counts after its "
+            f"horizon of {self.years:g} years. The price may be low by up to {at_stake:.2g} points."
         )
         return [Notice("perpetual_horizon", message)]
 
