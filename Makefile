@@ -63,6 +63,8 @@ load: .venv/.dev
 	$(BIN)/python -m benchmarks.load.slow_requests
 	$(BIN)/python -m benchmarks.load.memory
 	$(BIN)/python -m benchmarks.load.limits
+	$(BIN)/python -m benchmarks.load.book_limits
+	$(BIN)/python -m benchmarks.load.book_replicas
 
 openapi: .venv/.runtime
 	$(BIN)/python -m app.http.openapi > docs/openapi.json

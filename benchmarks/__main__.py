@@ -4,6 +4,7 @@ import argparse
 
 from benchmarks import book, one_bond, plot, scaling, scenarios, slowest, start, vectors
 from benchmarks.ore.race import report_ore
+from benchmarks.spreadsheets import report_spreadsheets
 
 
 def main() -> None:
@@ -14,6 +15,7 @@ def main() -> None:
         "bond": one_bond.report_bond,
         "credit": one_bond.report_credit,
         "scenarios": scenarios.report_scenarios,
+        "spreadsheets": report_spreadsheets,
         "ore": report_ore,
         "slowest": lambda: slowest.report_slowest(options.seconds, options.seed),
         "scaling": scaling.report_scaling,

@@ -41,7 +41,7 @@ class Attachment:
 
     sheet: str
     path: Path
-    key: str
+    key: str  # `id` or `currency`; empty if the sheet has neither
     values: dict[str, Value] = field(default_factory=dict)
 
 
@@ -69,12 +69,15 @@ def read_further(
 ) -> Iterator[Attachment]:
     for sheet in sheets:
         path = field_of_sheet(sheet, column_map)
-        if path and len(sheet.lines) > 1:
+        has_key = best_header(sheet, lambda cells: _keys_in(column_map, cells))[0]
+        if path and len(sheet.lines) > 1 and not has_key:
+            yield Attachment(sheet.name, path, "")
+        elif path and len(sheet.lines) > 1:
             yield from _Further(sheet, path, column_map, limits).attachments()
             notes += [note for note in sheet.notes if note not in notes]
         elif sheet.lines and not path and column_map.sheet_meaning(sheet.name) not in _NOT_DATA:
             likely = likely_field(sheet.name, ())
-            if likely and best_header(sheet, lambda cells: _keys_in(column_map, cells))[0]:
+            if likely and has_key:
                 remedy = f"did you mean `{likely}`? If not, rename it"
                 raise invalid(
                     f'sheet "{sheet.name}"', f"is not named for a list of values; {remedy}"
@@ -90,8 +93,6 @@ def _keys_in(column_map: ColumnMap, cells: Sequence[Cell]) -> int:
 class _Further:
     def __init__(self, sheet: Sheet, path: Path, column_map: ColumnMap, limits: Limits) -> None:
         self._where = f'sheet "{sheet.name}"'
-        if not best_header(sheet, lambda cells: _keys_in(column_map, cells))[0]:
-            raise invalid(self._where, "needs a column `id`, to say which bond each row is for")
         self._sheet, self._path, self._map = sheet, path, column_map
         self._table = find_table(sheet, lambda cells: _keys_in(column_map, cells), limits)
         self._columns = self._name_columns()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cbpricer.books.cells import past_limit
+from cbpricer.problems import Problem
 
 MIB = 2**20
 MAX_SHEETS = 100
@@ -18,7 +19,8 @@ class Limits:
 
     def check_size(self, size: int) -> None:
         if size > self.size:
-            raise past_limit(f"{self.size // MIB} MiB")
+            errors = past_limit(f"{self.size // MIB} MiB").errors
+            raise Problem(413, "body_too_large", "Body too large", errors)
 
     def check_unpacked(self, size: int) -> None:
         if size > self.unpacked:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cbpricer.books.cells import Sheet, listed
+from cbpricer.books.columns.column_map import KEEP
 from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column, header_score, name_columns
 from cbpricer.books.files import read_sheets
@@ -38,12 +39,14 @@ def read_file(data: bytes, options: Options, limits: Limits) -> Book:
 def read_book(sheets: Sequence[Sheet], options: Options, limits: Limits) -> Book:
     sheet = _sheet_of_bonds(sheets, options)
     others = [other for other in sheets if other is not sheet]
-    attachments = list(read_further(others, options.column_map, limits, sheet.notes))
+    further = list(read_further(others, options.column_map, limits, sheet.notes))
+    attachments = [each for each in further if each.key]
     given = {path: f"set {usual_name(path)}" for path in options.defaults}
     given |= {each.path: f'sheet "{each.sheet}"' for each in attachments}
     table = _table_of_bonds(sheet, options, limits, given)
     sources = given | {column.path: column.name for column in table.columns if column.path}
-    _check_required(sources, attachments)
+    _check_further(further, sources, sheet.notes)
+    _check_required(sources)
 
     values = read_columns(table.columns, sheet, options.column_map.file, limits.cells)
     rows = RowReader(table, values, attachments, options, limits).read()
@@ -92,12 +95,22 @@ def _table_of_bonds(
     return table
 
 
-def _check_required(sources: dict[Path, str], attachments: list[Attachment]) -> None:
+def _check_required(sources: dict[Path, str]) -> None:
     for path in _REQUIRED:
         if not any(source[:2] == path[: len(source)] for source in sources):
             remedy = f"add one, name yours in a column map, or set {path[-1]}=VALUE for every row"
             raise invalid(".".join(map(str, path)), f"no column gives it; {remedy}")
-    for attachment in attachments:
-        if (attachment.key,) not in sources:
-            message = f"goes by `{attachment.key}`, but the bonds have no such column"
-            raise invalid(f'sheet "{attachment.sheet}"', message)
+
+
+def _check_further(sheets: list[Attachment], sources: dict[Path, str], notes: list[str]) -> None:
+    for each in sheets:
+        where = f'sheet "{each.sheet}"'
+        if each.key and (each.key,) not in sources:
+            raise invalid(where, f"goes by `{each.key}`, but the bonds have no such column")
+        if each.key:
+            continue
+        # It may be the workings behind a column's formulas.
+        if not any(source[: len(each.path)] == each.path for source in sources):
+            remedy = f'add one or map one; to leave the sheet unread, map it to "{KEEP}"'
+            raise invalid(where, f"needs a column `id`, to say whose each row is; {remedy}")
+        notes.append(f'Sheet "{each.sheet}" was not read, as it has no column `id`')

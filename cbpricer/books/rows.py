@@ -1,14 +1,14 @@
 """A table's rows, each with its request or the reasons why it has none."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, TypedDict
 
-from cbpricer.books.cells import Cell, as_text, listed
-from cbpricer.books.columns.fields import Path, key_of, usual_name
+from cbpricer.books.cells import Cell, listed
+from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column
+from cbpricer.books.doubts import doubted_unit, with_a_slip
 from cbpricer.books.drafts import Draft, Members
 from cbpricer.books.further_sheets import Attachment, matching_key
 from cbpricer.books.limits import Limits
@@ -19,7 +19,6 @@ from cbpricer.problems import FieldError
 from cbpricer.schemas.readers import Number
 
 _QUANTITY = Number(-1e15, 1e15)
-_LARGEST_DECIMAL = 3  # of the fields that are rates
 _SHOWN, _SENT, _FAULT, _WEIGHT = map(attrgetter, Value._fields)
 
 
@@ -80,8 +79,10 @@ class RowReader:
             rows.append(row)
         self._note_unused()
         for column in self._table.columns:
-            values = self._values.get(column.index, [])
-            _warn_of_lost_unit(column, values, rows, self._table.sheet.notes)
+            places, message = doubted_unit(column, self._values.get(column.index, []))
+            self._table.sheet.notes += [message] if message else []
+            for place in places:
+                rows[place].warnings.append({"code": "column_unit", "message": message})
         return rows
 
     def _fill(self, row: Row, place: int) -> None:
@@ -138,10 +139,21 @@ class RowReader:
             note = f'Sheet "{each.sheet}" has rows for no bond of the book: {listed(strays)}'
             if strays and note not in notes:
                 notes.append(note)
-                _warn_of_strays(each, strays, self._without[each.sheet].values())
+                self._warn_of_strays(each, strays)
         if self._never_used and self._table.lines:
             names = listed(sorted(map(usual_name, self._never_used)))
             notes.append(f"Set for no row, as none has the clause that it belongs to: {names}")
+
+    def _warn_of_strays(self, attachment: Attachment, strays: list[str]) -> None:
+        """Rows of a further sheet that found no bond may be those of a bond that found none."""
+        message = (
+            f'sheet "{attachment.sheet}" has nothing for this {attachment.key}, but has rows for '
+            f"{listed(strays, most=3)}, which no bond has; check the spelling"
+        )
+        alike = {near for stray in strays for near in with_a_slip(stray)}
+        for row, owner in self._without[attachment.sheet].values():
+            if not owner or not alike.isdisjoint(with_a_slip(owner)):
+                row.warnings.append({"code": "unmatched_rows", "message": message})
 
 
 def _objects(
@@ -172,43 +184,3 @@ def _faults(columns: list[Column], values: dict[int, list[Value]]) -> dict[int, 
                 if value.fault:
                     faults[place].append({"field": name, "message": value.fault})
     return faults
-
-
-def _warn_of_strays(
-    attachment: Attachment, strays: list[str], without: Iterable[tuple[Row, str]]
-) -> None:
-    """Rows of a further sheet that found no bond may be those of a bond that found none."""
-    message = (
-        f'sheet "{attachment.sheet}" has nothing for this {attachment.key}, but has rows for '
-        f"{listed(strays, most=3)}, which no bond has; check the spelling"
-    )
-    alike = {near for stray in strays for near in _with_a_slip(stray)}
-    for row, owner in without:
-        if not owner or not alike.isdisjoint(_with_a_slip(owner)):
-            row.warnings.append({"code": "unmatched_rows", "message": message})
-
-
-def _with_a_slip(owner: str) -> set[str]:
-    """Two keys share one of these if they differ by punctuation and about one character."""
-    key = key_of(owner[:40])
-    return {key[:place] + key[place + 1 :] for place in range(len(key) + 1)}
-
-
-def _warn_of_lost_unit(
-    column: Column, values: list[Value], rows: list[Row], notes: list[str]
-) -> None:
-    """Among coupons of 2.25 and 4.5, which are refused, 0.125 would be priced as 12.5%."""
-    most = column.field.maximum if column.field and not column.unit else 0
-    if not 0 < most <= _LARGEST_DECIMAL:
-        return
-    bare = {place: n for place, n in enumerate(map(_SENT, values)) if type(n) is float and n}
-    if 2 * sum(number > most for number in bare.values()) <= len(bare):
-        return
-    remedy = f'if it is in percent or basis points, add (%) or (bp) to the header "{column.name}"'
-    notes.append(f"Most of a column is too large to be decimals; {remedy}")
-    for place, number in bare.items():
-        if number <= most:
-            message = (
-                f"{as_text(number)} was read as a decimal, unlike most of its column; {remedy}"
-            )
-            rows[place].warnings.append({"code": "column_unit", "message": message})

@@ -90,6 +90,7 @@ class Survey:
                 width = width if width > column else column + 1
             elif inside == "row":
                 end_cell()
+                self._check(height * width)
                 row, column = int(attributes.get("r", row + 2)) - 1, -1
 
         def on_text(text: str) -> None:
@@ -99,10 +100,13 @@ class Survey:
 
         self._package.walk(part, on_tag, on_text)
         end_cell()
+        self._check(height * width)
         self._area += height * width
-        self._limits.check_cells(self._area)
-        self._limits.check_unpacked(self._characters)
         return found
+
+    def _check(self, area: int) -> None:
+        self._limits.check_cells(self._area + area)
+        self._limits.check_unpacked(self._characters)
 
 
 @functools.lru_cache(1024)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from cbpricer.books.columns.units import CURRENCY
 
+# Currencies go by case: GBp is pence.
 _NUMBER = re.compile(
-    rf"(?P<sign>[-+(]?) ?(?P<before>{CURRENCY})? ?(?P<inner_sign>[-(]?)"
+    rf"(?P<sign>[-+(]?) ?(?P<before>(?-i:{CURRENCY}))? ?(?P<inner_sign>[-(]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)(?P<exponent>e[-+]?\d{1,3})?"
-    rf" ?(?P<scale>%|bps?)? ?(?P<after>{CURRENCY})?(?P<last>[-)]?)",
+    rf" ?(?P<scale>%|bps?)? ?(?P<after>(?-i:{CURRENCY}))?(?P<last>[-)]?)",
     re.ASCII | re.IGNORECASE,
 )
 _WITH_MARK = {

@@ -173,9 +173,8 @@ ROWS = table_of(*[{"Remark": "x" * 3000}] * 20)
 )
 @pytest.mark.parametrize("limit", [{"size": 1000}, {"bonds": 19}, {"cells": 100}])
 def test_each_limit_holds(file, limit):
-    with pytest.raises(Problem) as refusal:
+    with pytest.raises(Problem, match="over the limit"):
         read(file, limits=dataclasses.replace(LOCAL, **limit))
-    assert refusal.value.code == "limit_exceeded"
 
 
 @pytest.mark.parametrize(

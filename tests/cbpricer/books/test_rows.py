@@ -107,6 +107,11 @@ def test_a_make_whole_table_comes_in_any_of_its_layouts(rows):
     assert values(with_sheets(**{"Make-whole": rows}), "bond", "make_whole") == [None, TABLE]
 
 
+def test_a_sheet_of_workings_behind_a_column_is_left_unread():
+    book = with_sheets(Rates=[["tenor", "rate"], [5, 0.05]])
+    assert book.notes == ['Sheet "Rates" was not read, as it has no column `id`']
+
+
 def test_a_bad_cell_of_a_further_sheet_fails_its_bond_alone():
     book = with_sheets(dividends=[["id", "date", "amount"], ["b", 1, "#REF!"]])
     assert [row.request is None for row in book.rows] == [False, True]

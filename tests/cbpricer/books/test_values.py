@@ -114,3 +114,12 @@ def test_dates_that_a_spreadsheet_may_have_swapped_are_refused():
 def test_a_small_percentage_among_refused_ones_is_warned_of():
     book = read(text_of({"coupon": 2.25}, {"coupon": 0.125}, {"coupon": 4}))
     assert [warning["code"] for warning in book.rows[1].warnings] == ["column_unit"]
+
+
+def test_decimals_under_a_percent_header_are_warned_of():
+    rows = read(text_of({"coupon (%)": 0.0225}, {"coupon (%)": 0.04}, {"coupon (%)": "2%"})).rows
+    assert [len(row.warnings) for row in rows] == [1, 1, 0]
+
+
+def test_pence_are_not_taken_for_pounds():
+    assert spots("250 GBP", "250 GBp") == [250, "250 GBp"]

@@ -1,15 +1,17 @@
 """What reading and writing add to a book's time, and how time and memory grow with its rows."""
 
 import io
+import itertools
 import random
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from functools import partial
 from typing import TypeVar
 
 import solver
+from benchmarks.timing import print_table, seconds
 from cbpricer.books.cells import Cell, percentage
 from cbpricer.books.extras import Extras
 from cbpricer.books.limits import LOCAL
@@ -85,8 +87,8 @@ def _read(data: bytes) -> tuple[Book, list[bytes]]:
     return book, tasks_of(book)
 
 
-def _price(tasks: list[bytes]) -> list[Valuation]:
-    return list(spread(partial(value_task, Extras()), tasks))
+def _price(tasks: list[bytes], cores: int) -> list[Valuation]:
+    return list(spread(partial(value_task, Extras()), tasks, cores))
 
 
 def _write(book: Book, valuations: list[Valuation], kind: str) -> bytes:
@@ -102,21 +104,29 @@ def _megabytes(data: bytes, valuations: list[Valuation], kind: str) -> float:
         tracemalloc.stop()
 
 
-def report_books() -> None:
+def _measured(size: int, cores: int, *, quoted: bool) -> Iterator[list[object]]:
+    files = {kind: random_book(size, kind, quoted=quoted) for kind in ("csv", "xlsx")}
+    valuations, pricing = _timed(partial(_price, _read(files["csv"])[1], cores))
+    for kind, data in files.items():
+        (book, _), reading = _timed(partial(_read, data))
+        writing = seconds(_write, book, valuations, kind)
+        total, memory = reading + pricing + writing, _megabytes(data, valuations, kind)
+        case = ["Greeks" + ", implied" * quoted, cores, kind, f"{size:,}"]
+        stages = [f"{each:.2f}" for each in (reading, pricing, writing)]
+        a_row = [f"{1000 * each / size:.2f}" for each in (total, memory)]
+        yield [*case, *stages, f"{1 - pricing / total:.1%}", *a_row]
+
+
+def report_spreadsheets() -> None:
     solver.warm_up()
-    print(f"Pricing is on {usable_cpus()} cores; memory is the Python heap's peak.")
-    print("results          file    rows  read s  price s  write s  share  ms a row  MB  kB a row")
-    for quoted, results in ((False, "Greeks"), (True, "Greeks, implied")):
-        for size in SIZES:
-            files = {kind: random_book(size, kind, quoted=quoted) for kind in ("csv", "xlsx")}
-            valuations, pricing = _timed(partial(_price, _read(files["csv"])[1]))
-            for kind, data in files.items():
-                (book, _), reading = _timed(partial(_read, data))
-                _, writing = _timed(partial(_write, book, valuations, kind))
-                total, memory = reading + pricing + writing, _megabytes(data, valuations, kind)
-                print(
-                    f"{results:16} {kind:4} {size:7,} {reading:7.2f} {pricing:8.2f} {writing:8.2f}"
-                    f" {1 - pricing / total:6.1%} {1000 * total / size:9.2f}"
-                    f" {memory:3.0f} {1000 * memory / size:9.1f}",
-                    flush=True,
-                )
+    print("Share is that of reading and writing in the whole time. Memory is Python's peak.")
+    cases = dict.fromkeys([(False, 1), (False, usable_cpus()), (True, usable_cpus())])
+    stages = ["Read, s", "Price, s", "Write, s"]
+    print_table(
+        ["Results", "Cores", "File", "Rows", *stages, "Share", "ms a row", "kB a row"],
+        (
+            row
+            for (quoted, cores), size in itertools.product(cases, SIZES)
+            for row in _measured(size, cores, quoted=quoted)
+        ),
+    )
