@@ -54,7 +54,8 @@ class Draft:
         for path in reversed(self._by_default):
             anchors, node = _anchors(path), self._own[path]
             if not node or (anchors and node.keys().isdisjoint(anchors)):
-                del self._own[path[:-1]][path[-1]], self._own[path]
+                del self._own[path[:-1]][path[-1]]
+                self._lists = [each for each in self._lists if each[: len(path)] != path]
                 dropped.append(path)
         return dropped
 
@@ -63,8 +64,7 @@ class Draft:
 
     def finish(self) -> dict[str, Any]:
         for path in reversed(self._lists):
-            if path in self._own:
-                self._own[path[:-1]][path[-1]] = self._items(path)
+            self._own[path[:-1]][path[-1]] = self._items(path)
         if (bond := self._node(("bond",), False, None)) is not None:
             if _is_no_coupon(bond.get("coupon")):
                 del bond["coupon"]
@@ -94,7 +94,7 @@ class Draft:
         members = self._own[path]
         numbers = sorted(map(int, members))
         items = [members[number] for number in numbers]
-        if numbers[0] != 1 or numbers[-1] != len(numbers):
+        if numbers and (numbers[0] != 1 or numbers[-1] != len(numbers)):
             self.numbers[".".join(map(str, path))] = numbers
             has_gap = numbers != list(range(min(numbers[0], 1), numbers[-1] + 1))
             if has_gap and not isinstance(items[0], dict):

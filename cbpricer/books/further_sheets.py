@@ -193,8 +193,8 @@ class _Further:
             table = (
                 _from_cells(records) if "shares" in self._columns else self._grid(records, places)
             )
-            caps = {record["max_ratio"] for record in records if "max_ratio" in record}
-            if len(caps) > 1:
+            caps = [record["max_ratio"] for record in records if "max_ratio" in record]
+            if any(cap != caps[0] for cap in caps):
                 raise ValueError("gives more than one `max_ratio`")
             return table | {"max_ratio": caps.pop()} if caps else table
         if self._members().get("value") != (*self._path, 0):
@@ -223,13 +223,10 @@ class _Further:
 
 
 def _by_date(records: list[Record]) -> list[Record]:
-    if (
-        len({type(record.get("date")) for record in records} | {type(records[0].get("date", ""))})
-        > 1
-    ):
-        raise ValueError("needs a date in every row, to put them in order")
-    if any(isinstance(r["date"], str) and r["date"][4:5] != "-" for r in records):
-        raise ValueError("needs dates as YYYY-MM-DD, to put its rows in order")
+    times = [record.get("date") for record in records]
+    are_dates = all(isinstance(time, str) and time[4:5] == "-" for time in times)
+    if not (are_dates or all(type(time) is float for time in times)):
+        raise ValueError("needs a date in every row, as YYYY-MM-DD, to put them in order")
     return sorted(records, key=lambda record: record["date"])
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import zipfile
+from pathlib import Path
 
 import openpyxl
 
@@ -13,6 +14,7 @@ from cbpricer.books.reading import read_file
 from cbpricer.books.results import priced
 from cbpricer.books.valuation import tasks_of, value_task
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 PLAIN = {
     "maturity": 5,
     "conversion_ratio": 1,

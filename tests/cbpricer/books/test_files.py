@@ -1,8 +1,10 @@
 import codecs
 import dataclasses
+import io
 from datetime import date, datetime
 
 import pytest
+import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from cbpricer import Problem
@@ -165,6 +167,15 @@ def test_entities_are_refused_unread():
         read(file)
 
 
+def with_shared_strings(rows):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    return stream.getvalue()
+
+
 ROWS = table_of(*[{"Remark": "x" * 3000}] * 20)
 
 
@@ -182,7 +193,7 @@ def test_each_limit_holds(file, limit):
     [
         (workbook_of(lambda book: book["Bonds"].cell(10**6, 16_000, 1), Bonds=ROWS[:2]), "cells"),
         (with_parts(workbook_of(Bonds=ROWS[:2]), {SHEET: lambda x: x + b" " * 50_000}), "unpacked"),
-        (workbook_of(Bonds=ROWS), "unpacked"),  # one string, copied into every row
+        (with_shared_strings(ROWS), "unpacked"),  # one string, copied into every row
     ],
     ids=["corner", "padding", "strings"],
 )

@@ -2,7 +2,6 @@ import csv
 import io
 import json
 from datetime import date
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -11,9 +10,8 @@ import cbpricer
 from cbpricer.books.extras import read_extras
 from cbpricer.books.template import template
 from cbpricer.books.writers import as_file
-from tests.support.books import price, text_of
+from tests.support.books import EXAMPLES, price, text_of
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
 BOND = {"maturity": 5, "conversion_ratio": 10, "face_value": 1000}
 MARKET = {"spot": 100, "volatility": 0.2, "rate": 0.05, "credit_spread": 0.02}
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =HYPERLINK(1)", "{=A1}", "<r>&_x0041_\x1b</r>"]

@@ -1,9 +1,12 @@
+import json
 from datetime import date
 
 import pytest
 
 from cbpricer import Problem
-from tests.support.books import price, read, table_of, text_of, values, workbook_of
+from cbpricer.schemas import PriceRequest
+from cbpricer.schemas.parsing import parse
+from tests.support.books import EXAMPLES, price, read, table_of, text_of, values, workbook_of
 
 TABLE = {"dates": [0, 5], "share_prices": [80, 120], "shares": [[0.2, 0.1], [0.15, 0]]}
 
@@ -55,6 +58,7 @@ def test_a_default_fills_only_what_a_row_lacks():
 def test_a_default_for_a_clause_gives_the_clause_to_no_row():
     rows = {"coupon": 0.02, "call_start": 2}, {"credit_spread": "", "hazard_rate": 0.03}
     book = read(text_of(*rows), "frequency=2", "call_price=100", "credit_spread=1%", "put_price=99")
+    assert "fx" not in read(text_of({}), "market.fx.rate.1.value=1%").rows[0].request["market"]
     assert values(book, "bond", "coupon") == [{"rate": 0.02, "frequency": 2}, None]
     assert values(book, "bond", "calls") == [[{"start": 2, "price": 100}], None]
     assert values(book, "market", "credit_spread") == [0.02, None]
@@ -137,3 +141,19 @@ def test_rows_that_find_no_bond_are_noted_and_the_likely_bond_is_warned():
 def test_a_further_sheet_that_would_be_lost_is_refused(sheets, cause):
     with pytest.raises(Problem, match=cause):
         with_sheets(**sheets)
+
+
+def flattened(value, path):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    members = value.items() if isinstance(value, dict) else enumerate(value, 1)
+    return {k: v for name, each in members for k, v in flattened(each, f"{path}.{name}").items()}
+
+
+@pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.json")), ids=lambda file: file.stem)
+def test_each_example_is_the_same_request_as_a_row_of_dotted_paths(file):
+    request = json.loads(file.read_text())
+    request.pop("id", None)
+    cells = {k: v for name, member in request.items() for k, v in flattened(member, name).items()}
+    [row] = read(text_of(cells, base={})).rows
+    assert parse(PriceRequest, row.request) == parse(PriceRequest, request)
