@@ -62,6 +62,22 @@ _RULES = (
     "In a workbook, a sheet named for a list gives it to each id: dividends, rate, make_whole.",
     "Other columns pass through to the result.",
 )
+# Where the schema's description leans on its place in a request.
+_IN_A_BOOK = {
+    "market_price": "Clean, percent of face. Adds implied_volatility and cheapness.",
+    "market_dirty_price": "In place of market_price, where the quote includes interest.",
+    "solve_for": "The input that the market's price implies. Default: volatility.",
+    "valuation_date": "The day on which the bond is priced. Required if any time is a date.",
+    "call_start": "The first day on which the issuer may redeem the bond.",
+    "call_end": "The last such day. Default: maturity.",
+    "call_date": "In place of call_start, for a call on that day alone.",
+    "put_date": "The day on which the holder may sell the bond back.",
+    "put_start": "In place of put_date, the first day of a window.",
+    "put_end": "The window's last day. Default: maturity.",
+    "conversion_start": "The first day on which the holder may convert. Default: issue.",
+    "conversion_end": "The last such day. Default: maturity.",
+}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
 
 
 def template(kind: str) -> bytes:
@@ -70,7 +86,7 @@ def template(kind: str) -> bytes:
         return _workbook(rows)
     if kind not in ("csv", "tsv"):
         raise invalid("template", "must be xlsx, csv or tsv")
-    lines = [*_RULES, *(f"{name}: {meaning}" for name, meaning, _ in _guide())]
+    lines = [*_RULES, *(f"{name}: {meaning}" for name, _, meaning in _guide())]
     remarks = [[f"# {line}"] for line in lines]
     return delimited([*(map(inert, row) for row in rows), [], *remarks], ",\t"[kind == "tsv"])
 
@@ -80,44 +96,52 @@ def _workbook(rows: list[list[Cell]]) -> bytes:
     with new_workbook(stream) as workbook:
         bonds = _write_table(Grid(workbook, "Bonds"), rows)
         for column, header in enumerate(_BONDS):
-            field = field_at(path_named(split_unit(header)[0]))
-            assert field
+            field = _field_of(header)
             tip = {"validate": "any", "input_title": header, "input_message": _meaning(field)[:255]}
             bonds.sheet.data_validation(0, column, 0, column, tip)
         for name, further in _FURTHER.items():
             _write_table(Grid(workbook, name), further)
-        guide = Grid(workbook, "Guide")
-        table: list[list[Cell]] = [["Column", "Meaning", "Field"]]
-        table += [list(entry) for entry in _guide()]
-        _write_table(guide, table, widest=120)
-        for number, rule in enumerate(_RULES, len(table) + 1):
-            guide.put(number, 0, rule, italic=True)
+        _write_guide(Grid(workbook, "Guide"))
     return stream.getvalue()
 
 
-def _write_table(grid: Grid, rows: list[list[Cell]], widest: int = 36) -> Grid:
+def _write_guide(grid: Grid) -> None:
+    for number, rule in enumerate(_RULES):
+        grid.put(number, 0, rule)
+    top = len(_RULES) + 1
+    for number, row in enumerate([("Column", "Field", "Meaning"), *_guide()], top):
+        for column, cell in enumerate(row):
+            grid.put(number, column, cell, **HEADER if number == top else _WRAPPED)
+    grid.sheet.set_column(0, 1, 36)
+    grid.sheet.set_column(2, 2, 100)
+
+
+def _write_table(grid: Grid, rows: list[list[Cell]]) -> Grid:
     for number, row in enumerate(rows):
         for column, cell in enumerate(row):
             grid.put(number, column, cell, **{} if number else HEADER)
     for column, header in enumerate(rows[0]):
-        grid.fit(column, str(header), [row[column] for row in rows], widest)
+        grid.fit(column, str(header), [row[column] for row in rows])
     grid.sheet.freeze_panes(1, 1)
     return grid
 
 
 def _guide() -> Iterator[tuple[str, str, str]]:
     """The template's own columns first. An object is given by its members' columns."""
-    used = [field_at(path_named(split_unit(header)[0])) for header in _BONDS]
-    for field in dict.fromkeys([*used, *all_fields().values()]):
-        if field and field.path[-1] != ITEM and "object" not in field.types:
+    for field in dict.fromkeys([*map(_field_of, _BONDS), *all_fields().values()]):
+        if field.path[-1] != ITEM and "object" not in field.types:
             is_pillar = field.path[0] == "market" and ITEM in field.path
             if not is_pillar:
-                yield usual_name(field.path), _meaning(field), dotted(field.path)
+                yield usual_name(field.path), dotted(field.path), _meaning(field)
+
+
+def _field_of(header: str) -> Field:
+    field = field_at(path_named(split_unit(header)[0]))
+    assert field
+    return field
 
 
 def _meaning(field: Field) -> str:
-    meaning = field.description.replace("`", "")
-    if field.path[0] == "target" and field.is_number:
-        meaning += " The market's price: adds implied_volatility and cheapness."
+    meaning = _IN_A_BOOK.get(usual_name(field.path), field.description.replace("`", ""))
     choices = f" One of: {', '.join(field.choices)}." if len(field.choices) > 1 else ""
     return meaning + choices

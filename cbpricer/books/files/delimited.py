@@ -13,6 +13,7 @@ from cbpricer.books.limits import Limits
 HeaderScore = Callable[[Sequence[Cell]], int]
 
 HEADER_SEARCH = 50  # rows
+_OTHER_LINES = 1_000  # titles, headers and totals, beside the bonds
 _SEPARATORS = ",;\t|"
 _OPENING = 200_000  # characters
 _REMARK = re.compile(r"#( |$)|```|sep=.?$")
@@ -27,7 +28,8 @@ def read_delimited(data: bytes, limits: Limits, score: HeaderScore, encoding: st
         raise unreadable("the file is JSON, which `cbpricer greeks` and POST /batch take")
     separator = max(_SEPARATORS, key=lambda each: _merit(text[:_OPENING], each, score))
     limits.check_cells(text.count(separator) + max(text.count("\n"), text.count("\r")))
-    lines = list(itertools.islice(_lines(text, separator), limits.bonds + 2 * HEADER_SEARCH))
+    lines = list(itertools.islice(_lines(text, separator), limits.bonds + _OTHER_LINES + 1))
+    limits.check_bonds(len(lines) - _OTHER_LINES)
     # Where commas part the cells, they are not decimal marks.
     mark = "." if separator == "," else ""
     return Sheet(lines, separator=separator, decimal_mark=mark, notes=notes)

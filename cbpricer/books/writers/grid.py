@@ -11,6 +11,7 @@ from typing import Any
 from cbpricer.books.cells import Cell, Figure, as_text
 
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#44546A", "valign": "vcenter"}
+_WIDEST = 36  # characters
 _DAY_ZERO = date(1899, 12, 30).toordinal()
 _FIRST_TRUE_DAY = 61  # Excel counts a 29 February 1900
 
@@ -41,10 +42,10 @@ class Grid:
         elif style:
             self.sheet.write_blank(row, column, None, style)
 
-    def fit(self, column: int, header: str, cells: Sequence[Cell], widest: int = 36) -> None:
+    def fit(self, column: int, header: str, cells: Sequence[Cell]) -> None:
         """Wide enough for the header with its filter button, and for the first cells."""
         lengths = (_width(cell) + 2 for cell in cells[:200])
-        self.sheet.set_column(column, column, min(widest, max([len(header) + 4, *lengths])))
+        self.sheet.set_column(column, column, min(_WIDEST, max([len(header) + 5, *lengths])))
 
 
 @contextmanager

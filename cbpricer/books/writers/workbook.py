@@ -11,6 +11,7 @@ from cbpricer.books.writers.body import Body
 from cbpricer.books.writers.grid import HEADER, Grid, new_workbook
 
 _RESULT_HEADER = HEADER | {"bg_color": "#1F6F5C"}
+_OVER_FIGURES = {"align": "right", "indent": 2}  # clear of the filter's button
 _FAILED = {"bg_color": "#FFC7CE", "font_color": "#9C0006"}
 _WARNED = {"bg_color": "#FFEB9C", "font_color": "#7F6000"}
 _TOTAL = {"bold": True, "top": 1}
@@ -35,7 +36,10 @@ def write_workbook(book: PricedBook) -> bytes:
 def _write_header(grid: Grid, book: PricedBook) -> None:
     names = [*book.inputs, *book.styles, *REMARKS]
     for column, name in enumerate(names):
-        grid.put(0, column, name, **HEADER if column < len(book.inputs) else _RESULT_HEADER)
+        look = HEADER if name in book.inputs else _RESULT_HEADER
+        field = book.inputs[name][1].field if name in book.inputs else None
+        is_figure = name in book.styles or (field and (field.is_number or "date" in field.types))
+        grid.put(0, column, name, **look | _OVER_FIGURES if is_figure else look)
     grid.sheet.set_row(0, 22)
     grid.sheet.freeze_panes(1, 1)
     grid.sheet.autofilter(0, 0, len(book.rows), len(names) - 1)

@@ -207,3 +207,9 @@ def test_a_list_given_to_many_rows_counts_for_each():
         read(
             text_of(*[{}] * 20), f"closes={[9] * 200}", limits=dataclasses.replace(LOCAL, cells=999)
         )
+
+
+def test_a_long_file_is_refused_and_never_cut_short():
+    text = "\n".join([HEADER, FIRST, *["Total,,,,,,"] * 2_000, SECOND])
+    with pytest.raises(Problem, match="rows"):
+        read(text, limits=dataclasses.replace(LOCAL, bonds=10))

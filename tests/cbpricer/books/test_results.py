@@ -167,6 +167,6 @@ def test_the_template_prices_as_it_stands(kind):
 
 def test_the_template_explains_every_column():
     workbook = openpyxl.load_workbook(io.BytesIO(template("xlsx")))
-    guide = {name: meaning for name, meaning, field in workbook["Guide"].values if field}
+    guide = {name: meaning for name, field, meaning in workbook["Guide"].values if field}
     assert all(guide.values())
     assert {cell.value.split()[0] for cell in workbook["Bonds"][1]} < guide.keys()
