@@ -1,8 +1,11 @@
 import os
 import shutil
 
+import httpx
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.explorer import DESKTOP, Explorer
 
 expect.set_options(timeout=20_000)
 
@@ -19,8 +22,10 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A page that fails its test on a script error, or on trying to load from another host."""
-    context = browser.new_context(viewport={"width": 1440, "height": 1000})
+    """A page that fails its test on a script error, injected markup, or a load from elsewhere."""
+    context = browser.new_context(
+        viewport=DESKTOP, permissions=["clipboard-read", "clipboard-write"]
+    )
     page = context.new_page()
     faults = []
 
@@ -32,5 +37,21 @@ def page(browser):
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
     yield page
+    assert page.locator("#injected").count() == 0
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def explorer(page, live_server):
+    page.goto(live_server)
+    explorer = Explorer(page)
+    explorer.settle()
+    return explorer
+
+
+@pytest.fixture(scope="session")
+def service(live_server):
+    """Posts to a route as any other client would."""
+    with httpx.Client(base_url=live_server, trust_env=False, timeout=60) as client:
+        yield lambda route, body: client.post(route, json=body).raise_for_status().json()

@@ -10,30 +10,48 @@ export class Problem extends Error {
   }
 
   get lines() {
+    if (this.status === 401) return ["Enter an API key at the top of the page."];
     return this.errors.map(({ field, message }) => (field ? `${field}: ${message}` : message));
+  }
+
+  /** Whether the same request may succeed later. */
+  get mayPass() {
+    return this.status === null || this.status >= 500;
   }
 }
 
-const apiKey = () => byId("api-key").value.trim();
+/** A handler that gives a Problem to `show`. An overtaken request has nothing to show. */
+export const onProblem = (show) => (error) => {
+  if (error instanceof Problem) show(error);
+  else if (error.name !== "AbortError") throw error;
+};
 
-export const get = (route) => send(route, {});
+const apiKey = () => byId("api-key").value.trim();
+const keyHeader = () => (apiKey() ? { "X-API-Key": apiKey() } : {});
+
+export const get = (route) => send(route, {}, "json");
 
 export function post(route, body, signal) {
-  const headers = { "Content-Type": "application/json" };
-  if (apiKey()) headers["X-API-Key"] = apiKey();
-  return send(route, { method: "POST", headers, body: JSON.stringify(body), signal });
+  const headers = { ...keyHeader(), "Content-Type": "application/json" };
+  return send(route, { method: "POST", headers, body: JSON.stringify(body), signal }, "json");
 }
 
-async function send(route, options) {
+/** Posts a file's bytes, and reads the answer as "json" or as a "blob". */
+export function upload(route, body, signal, answer = "json") {
+  return send(route, { method: "POST", headers: keyHeader(), body, signal }, answer);
+}
+
+async function send(route, options, answer) {
   let response, body;
   try {
     response = await fetch(route, options);
-    body = await response.json();
+    body = await response[response.ok ? answer : "json"]();
   } catch (error) {
     options.signal?.throwIfAborted();
     const message = response ? `Status ${response.status}, with no JSON.` : error.message;
     throw new Problem("The service did not answer", [{ field: "", message }]);
   }
+  options.signal?.throwIfAborted();
   if (!response.ok) throw new Problem(body.title, body.errors, response.status);
   return body;
 }

@@ -12,13 +12,25 @@ export function button(text, onclick, ariaLabel = null) {
   return element("button", { type: "button", onclick, ariaLabel }, text);
 }
 
-/** Fixed decimals, or more where fewer would hide a small number's first `digits` digits. */
-export function format(value, decimals, digits = 0) {
-  const magnitude = Math.abs(value) < 1e-9 ? Infinity : Math.floor(Math.log10(Math.abs(value)));
-  const shown = Math.min(Math.max(decimals, digits ? digits - 1 - magnitude : 0), 8);
-  return value.toLocaleString("en-US", {
-    minimumFractionDigits: shown,
-    maximumFractionDigits: shown,
-    signDisplay: "negative",
-  });
+export const note = (text, className = "note") => element("p", { className }, text);
+
+/** Unlike `disabled`, this leaves the keyboard's focus where it is. */
+export function enable(control, enabled) {
+  control.ariaDisabled = String(!enabled);
+}
+
+/** A table whose rows each begin with their heading. A cell is text, or a ready element. */
+export function table(headings, rows) {
+  const cell = (content, scope) =>
+    content instanceof HTMLTableCellElement
+      ? content
+      : element(scope ? "th" : "td", scope ? { scope } : {}, content);
+  const row = ([first, ...rest]) =>
+    element("tr", {}, cell(first, "row"), ...rest.map((content) => cell(content)));
+  return element(
+    "table",
+    {},
+    element("thead", {}, element("tr", {}, ...headings.map((text) => cell(text, "col")))),
+    element("tbody", {}, ...rows.map(row)),
+  );
 }

@@ -1,9 +1,15 @@
 // A measure over time and spot as a heat map, under the exercise boundaries.
 
-import { byId, element, format } from "./dom.js";
+import { byId, element } from "../dom.js";
+import { format } from "../text/format.js";
 import { axis, draw, markToday, series } from "./plots.js";
 
-const SHADES = [[247, 251, 255], [190, 216, 236], [104, 168, 211], [38, 112, 178]];
+const SHADES = [
+  [247, 251, 255],
+  [190, 216, 236],
+  [104, 168, 211],
+  [38, 112, 178],
+];
 const BOUNDARIES = [
   ["call", "Issuer calls above", "#c81e3c"],
   ["put", "Holder puts below", "#0b7a43"],
@@ -57,7 +63,9 @@ export function showSurface(surface, measure, spot) {
       series: [
         series("Years"),
         ...used.map(([, label, stroke]) =>
-          series(label, stroke, { points: { show: false, filter: isolated, size: 9, fill: stroke } }),
+          series(label, stroke, {
+            points: { show: false, filter: isolated, size: 9, fill: stroke },
+          }),
         ),
       ],
       cursor: { drag: { x: false } },

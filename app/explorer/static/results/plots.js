@@ -1,6 +1,7 @@
 // Price, delta and gamma against spot, on the valuation date.
 
-import { byId, format } from "./dom.js";
+import { byId } from "../dom.js";
+import { format } from "../text/format.js";
 
 const BLUE = "#1b5fae";
 const FONT = "12px system-ui, sans-serif";
@@ -29,7 +30,8 @@ export function axis(options = {}) {
 }
 
 /** Room for the longest tick label, which for gamma may have many decimals. */
-const fitLabels = (_, labels) => 14 + 7.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
+const fitLabels = (_, labels) =>
+  14 + 7.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
 
 export function series(label, stroke, options = {}) {
   const value = (_, number) => (number == null ? "" : format(number, 2, 3));
@@ -42,7 +44,7 @@ export function showProfiles(surface, greeks, spot) {
     draw(
       `${measure}-plot`,
       {
-        height: 240,
+        height: 220,
         scales: { x: { time: false } },
         axes: [axis({ label: "Share price", size: 26 }), axis({ size: fitLabels })],
         series: [series("Spot"), ...lines],
@@ -58,7 +60,10 @@ export function showProfiles(surface, greeks, spot) {
       series("Parity", "#c2620a", { width: 1.5, dash: [6, 4] }),
       series("Bond floor", "#4d7c5b", { width: 1.5, dash: [2, 3] }),
     ],
-    [spots.map((each) => (greeks.parity * each) / spot), spots.map(() => greeks.bond_floor)],
+    [
+      spots.map((each) => (greeks.parity * each) / spot),
+      surface.bond_floors?.[0] ?? spots.map(() => greeks.bond_floor),
+    ],
   );
   profile("delta", [series("Delta", BLUE)], []);
   profile("gamma", [series("Gamma", BLUE)], []);
