@@ -110,6 +110,9 @@ class Draft:
         multiplier = self.rng.choice([1, 1, 1.05, 1.2])
         self.bond["resets"] = [{"date": date, "multiplier": multiplier} for date in dates]
 
+    def once(self):
+        del self.bond["resets"][:-1]
+
     def revision(self):
         start = self.rng.choice([0, 0, 0, self._part_of_life(0.1, 0.4)])
         trigger = self.rng.choice([0.8, 0.85, 0.9])

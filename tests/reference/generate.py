@@ -52,7 +52,7 @@ SETS = {
         "chinese run floor dividends curves": 4, "chinese run floor yields": 2,
         "chinese run floor make_whole": 2, "revision floor fx": 2, "put yields": 2,
         "threshold": 6, "first_dividends": 4, "threshold curves": 2, "yield_threshold": 4,
-        "threshold run later": 2, "threshold reset floor": 2, "pass_through reset floor": 2,
+        "threshold run later": 2, "threshold reset once floor": 2, "pass_through reset floor": 2,
     },
     "credit-and-conversion": {
         "contingent high_yield": 8, "contingent dividends": 2, "run later contingent high_yield": 2,

@@ -58,9 +58,11 @@ class Grid:
         """Where a reset leads, and the weight of the nodes at which it cuts the price."""
         if reset not in self._resets:
             at_market = -math.log(reset.multiplier)
-            depth = np.minimum(self.depths + at_market - self.x, reset.depth)
+            # Ratio protection moves the floor too, and before a first reset nothing else has cut.
+            floor = reset.depth + self.depths * (self.contract.protection == "ratio")
+            depth = np.minimum(self.depths + at_market - self.x, floor)
             level = min(at_market, math.log(reset.trigger or math.inf))
-            cuts = (1 - rows.above(self.x, level)) * (self.depths < reset.depth - INSTANT)
+            cuts = (1 - rows.above(self.x, level)) * (self.depths < floor - INSTANT)
             self._resets[reset] = *self.places(depth, self.x + depth - self.depths), cuts
         return self._resets[reset]
 

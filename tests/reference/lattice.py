@@ -217,3 +217,7 @@ def _check_supported(contract):
         )
     if any(put.trigger and not put.days for put in contract.puts):
         raise NotImplementedError("a put with a trigger but no count")
+    floored = any(reset.depth < math.inf for reset in contract.resets)
+    repeated = len(contract.resets) > 1 or any(reset.trigger for reset in contract.resets)
+    if contract.protection == "ratio" and floored and repeated:
+        raise NotImplementedError("under ratio protection, a floor for more than one cut")
