@@ -10,6 +10,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from app.cli.remote import Deployment, Unreachable
+from app.cli.request_file import read_bytes
 from app.cli.terminal import load_kernels, say
 from app.runtime.settings import Settings
 from app.work.book import value_row
@@ -82,10 +83,9 @@ def _price(options: Namespace, settings: Settings) -> PricedBook:
     key = settings.api_keys[0].get_secret_value() if settings.api_keys else ""
     server = options.server and Deployment(options.server, key, options.connections)
     extras = read_extras(options.groups, options.scenario)
-    column_map = _read(options.map) if options.map else None
-    book = read_file(
-        _read(options.file), read_options(options.set, column_map, options.sheet), LOCAL
-    )
+    column_map = read_bytes(options.map, LOCAL.size) if options.map else None
+    data = read_bytes(options.file, LOCAL.size)
+    book = read_file(data, read_options(options.set, column_map, options.sheet), LOCAL)
 
     tasks = tasks_of(book)
     if server:
@@ -112,14 +112,6 @@ def _check_output(output: Path, source: Path) -> None:
         raise invalid("output", f"there is no folder {output.parent}")
     if output.exists() and source.exists() and output.samefile(source):
         raise invalid("output", "is the book itself, whose formulas and other sheets would be lost")
-
-
-def _read(file: str) -> bytes:
-    enough_to_refuse = LOCAL.size + 1
-    if file == "-":
-        return sys.stdin.buffer.read(enough_to_refuse)
-    with Path(file).open("rb") as stream:
-        return stream.read(enough_to_refuse)
 
 
 def _report(book: PricedBook) -> int:

@@ -21,7 +21,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def read_request(file: str) -> object:
     """The JSON in a file, or on standard input for `-`. Raises `OSError` or `Problem`."""
-    body = _read(file)
+    body = read_bytes(file, BATCH_BODY.size)
     try:
         Tally(BATCH_BODY).add(body)
         return _decode_leniently(body)
@@ -32,8 +32,8 @@ def read_request(file: str) -> object:
         raise
 
 
-def _read(file: str) -> bytes:
-    enough_to_refuse = BATCH_BODY.size + 1
+def read_bytes(file: str, limit: int) -> bytes:
+    enough_to_refuse = limit + 1
     if file == "-":
         return sys.stdin.buffer.read(enough_to_refuse)
     with Path(file).open("rb") as stream:

@@ -14,6 +14,7 @@ from cbpricer.books.options import read_options
 from cbpricer.books.reading import read_file
 from cbpricer.books.results import priced
 from cbpricer.books.valuation import Request, Valuation, tasks_of, value_tasks
+from cbpricer.books.values.reader import json_weight
 from cbpricer.books.writers import FORMATS, as_file
 from cbpricer.measures import Report
 from cbpricer.problems import invalid
@@ -56,6 +57,7 @@ def read_upload(body: bytes, content_type: bytes, query: Parameters, accepted: s
     kind = "".join(texts("format")).lower() or accepted or ("xlsx" if is_workbook(body) else "csv")
     if kind not in FORMATS:
         raise invalid("format", f"must be one of {', '.join(FORMATS)}")
+    OVER_HTTP.check_cells(sum(json_weight(text.partition("=")[2]) for text in texts("set")))
     extras = read_extras(texts("with"), texts("scenario"))
     options = read_options(texts("set"), dict(query).get("map"), "".join(texts("sheet")))
     book = read_file(body, options, OVER_HTTP)

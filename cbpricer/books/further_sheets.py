@@ -101,7 +101,7 @@ class _Further:
                 column.path == (*_MAKE_WHOLE, "shares", 1, 1) and "shares" not in self._columns
             )
             column.cells.append(column.name if is_price else None)
-        self._values = read_columns(self._table.columns, sheet, column_map.file, limits.cells)
+        self._values = read_columns(self._table.columns, sheet, column_map.file)
 
     def attachments(self) -> Iterator[Attachment]:
         key = "id" if "id" in self._columns else "currency"

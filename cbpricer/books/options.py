@@ -9,7 +9,6 @@ from cbpricer.books.columns.column_map import ColumnMap, FileSettings, read_map
 from cbpricer.books.columns.fields import Path
 from cbpricer.books.columns.headers import Column, path_named
 from cbpricer.books.columns.units import split_unit, unit_for
-from cbpricer.books.limits import LOCAL
 from cbpricer.books.values.reader import Value, read_columns
 from cbpricer.problems import invalid
 from cbpricer.schemas.wording import shorten
@@ -52,7 +51,7 @@ def _default(header: str, cell: Cell) -> tuple[Path, Value]:
         raise invalid(f"set {shorten(header)}", str(error)) from None
     # One value cannot show its decimal mark, and `2,307` may have either.
     sheet = Sheet([], decimal_mark="" if isinstance(cell, str) and "," in cell else ".")
-    [value] = read_columns([column], sheet, FileSettings(), LOCAL.cells)[0]
+    [value] = read_columns([column], sheet, FileSettings())[0]
     if value.fault:
         raise invalid(f"set {shorten(header)}", value.fault)
     return column.path, value

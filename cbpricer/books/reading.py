@@ -1,6 +1,7 @@
 """Sheets into a book: a request for each row, or the reasons why it has none."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,7 +16,7 @@ from cbpricer.books.options import Options
 from cbpricer.books.result_columns import earlier_results
 from cbpricer.books.rows import Row, RowReader
 from cbpricer.books.table import Table, best_header, find_table, total_rows
-from cbpricer.books.values.reader import read_columns
+from cbpricer.books.values.reader import json_weight, read_columns
 from cbpricer.problems import invalid
 from cbpricer.schemas.wording import shorten
 
@@ -37,6 +38,7 @@ def read_file(data: bytes, options: Options, limits: Limits) -> Book:
 
 
 def read_book(sheets: Sequence[Sheet], options: Options, limits: Limits) -> Book:
+    limits.check_cells(sum(map(_json_values, sheets)))
     sheet = _sheet_of_bonds(sheets, options)
     others = [other for other in sheets if other is not sheet]
     further = list(read_further(others, options.column_map, limits, sheet.notes))
@@ -48,11 +50,17 @@ def read_book(sheets: Sequence[Sheet], options: Options, limits: Limits) -> Book
     _check_further(further, sources, sheet.notes)
     _check_required(sources)
 
-    values = read_columns(table.columns, sheet, options.column_map.file, limits.cells)
+    values = read_columns(table.columns, sheet, options.column_map.file)
     rows = RowReader(table, values, attachments, options, limits).read()
     for column in table.columns:
         column.cells = []
     return Book(table.columns, rows, sources, sheet.notes)
+
+
+def _json_values(sheet: Sheet) -> int:
+    """Counted before any is decoded: `[]` then takes twenty times its size."""
+    cells = set(itertools.chain.from_iterable(line.cells for line in sheet.lines))
+    return sum(json_weight(cell) for cell in cells if type(cell) is str)
 
 
 def _sheet_of_bonds(sheets: Sequence[Sheet], options: Options) -> Sheet:

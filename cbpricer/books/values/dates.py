@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 
 from cbpricer.books.columns.units import DATE_ORDERS
+from cbpricer.schemas.dates import read_date
 
 Readings = dict[str, date]  # by the order of day, month and year
 
@@ -23,12 +24,15 @@ _FIRST_SHORT_YEAR = 1980
 
 
 def plain_date(text: str) -> date | None:
-    """A date that has one reading. The request's own notation takes the other such forms."""
+    """A date that has one reading: as a request writes it, or as only spreadsheets do."""
     if match := _YEAR_FIRST.fullmatch(text):
         return _date(*match.groups())
     if (match := _SHORT_YEAR.fullmatch(text)) and match[2].lower() in _MONTHS:
         return _date(match[3], str(_MONTHS.index(match[2].lower()) + 1), match[1])
-    return None
+    try:
+        return read_date(text)
+    except ValueError:
+        return None
 
 
 def readings_of(text: str) -> Readings | None:

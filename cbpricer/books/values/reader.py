@@ -25,6 +25,7 @@ from cbpricer.problems import Problem
 from cbpricer.schemas.wording import shorten
 
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("−–—‐", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff"))
+_AS_TYPED = str.maketrans("“”\xa0", '"" ')  # JSON that a word processor has touched
 _MISSING = re.compile(r"-+|n[/.]?a\.?|nan|nat|null|nil|#.+", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"-?\d{1,15}|-?0\.\d{1,30}|-?\d{1,15}\.(\d\d?|\d{4,30})", re.ASCII)
 
@@ -41,11 +42,16 @@ class Value(NamedTuple):
 _ABSENT = Value(None)
 
 
+def json_weight(text: str) -> int:
+    """At most how many values a cell's JSON holds; 0 if it is not JSON."""
+    return sum(map(text.count, ",[{")) if text.lstrip().startswith(("[", "{")) else 0
+
+
 def read_columns(
-    columns: Sequence[Column], sheet: Sheet, settings: FileSettings, most_values: int
+    columns: Sequence[Column], sheet: Sheet, settings: FileSettings
 ) -> dict[int, list[Value]]:
     """The values of each column that holds a field, by its index."""
-    readers = [_Reader(column, sheet, settings, most_values) for column in columns if column.path]
+    readers = [_Reader(column, sheet, settings) for column in columns if column.path]
     marks = sum((reader.marks for reader in readers), Counter[str]())
     if not marks:  # the user's own columns may show it
         own = (cell for column in columns if not column.path for cell in column.cells[:1000])
@@ -56,17 +62,10 @@ def read_columns(
 
 
 class _Reader:
-    def __init__(
-        self, column: Column, sheet: Sheet, settings: FileSettings, most_values: int
-    ) -> None:
+    def __init__(self, column: Column, sheet: Sheet, settings: FileSettings) -> None:
         assert column.field
-        self.column, self._field, self._sheet, self._settings = (
-            column,
-            column.field,
-            sheet,
-            settings,
-        )
-        self._values_left = most_values
+        self.column, self._field = column, column.field
+        self._sheet, self._settings = sheet, settings
         self._is_time = "date" in self._field.types
         self._blanks = {"", *(_tidy(text).casefold() for text in settings.blank)}
         self._texts = {cell: _tidy(cell) for cell in set(column.cells) if type(cell) is str}
@@ -143,8 +142,8 @@ class _Reader:
             return Value(cell) if text else _ABSENT
         if _PLAIN_NUMBER.fullmatch(text):
             return self._read_number(float(text), Figure(float(text), text))
-        if text[0] in "[{":
-            return self._read_json(cell, text)
+        if weight := json_weight(cell):
+            return self._read_json(cell, weight)
         if _MISSING.fullmatch(text):
             raise ValueError("is no value; clear the cell if the field does not apply")
         if (readings := self._dates.get(text)) is not None:
@@ -186,13 +185,9 @@ class _Reader:
             )
         return _day(day.date() if isinstance(day, datetime) else day)
 
-    def _read_json(self, cell: str, text: str) -> Value:
-        weight = sum(map(text.count, ",[{"))
-        self._values_left -= weight
-        if self._values_left < 0:  # the book is then refused, so the rest need not be decoded
-            return Value(cell, weight=weight)
+    def _read_json(self, cell: str, weight: int) -> Value:
         try:
-            document = decode(re.sub("[“”]", '"', text).encode(errors="replace"))
+            document = decode(cell.translate(_AS_TYPED).encode(errors="replace"))
         except Problem as problem:
             return Value(cell, fault=str(problem))
         return Value(cell, self._in_unit(document), weight=weight)

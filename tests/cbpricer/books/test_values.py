@@ -75,6 +75,7 @@ def test_a_missing_value_is_not_taken_for_an_absent_field(text):
         "2030年3月1日",
         "2030. 3. 1.",
         "1-Mar-30",
+        "March 1, 2030",
         "47543",
         "2030-03-01 16:30:00",
     ],
