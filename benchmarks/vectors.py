@@ -10,12 +10,10 @@ from os import environ
 
 from benchmarks.timing import BENCHMARK, print_table
 from cbpricer.measures import MEASURES
-from solver.kernels.banded import solve_vertices
-
-# Each kernel to read, with a measure and a request that make it run.
-KERNELS = {"The banded sweep": (solve_vertices, "greeks", BENCHMARK)}
+from solver.kernels.stepping.rollback import roll_back
 
 _ARITHMETIC = re.compile(r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([ps])d\b")
+_FUNCTION = re.compile(r"^(_ZN6solver\w+):$", re.MULTILINE)
 
 
 def report_vectors() -> None:
@@ -26,11 +24,16 @@ def report_vectors() -> None:
 
 
 def _rows() -> Iterator[list[object]]:
-    for name, (kernel, measure, request) in KERNELS.items():
-        MEASURES[measure].run(request)
-        for listing in kernel.inspect_asm().values():
-            kinds = Counter(_ARITHMETIC.findall(listing))
-            yield [name, kinds["p"], kinds["s"]]
+    """The sweeps that take lanes: a tally's states in a price, and every sweep in the Greeks."""
+    for measure in ("price", "greeks"):
+        MEASURES[measure].run(BENCHMARK)
+        listing = roll_back.inspect_asm(roll_back.signatures[-1])
+        _, *parts = _FUNCTION.split(listing)
+        for name, code in zip(parts[::2], parts[1::2], strict=True):
+            if "solve_vertices" in name or "_diffuse" in name:
+                kinds = Counter(_ARITHMETIC.findall(code))
+                what = "a tally's steps" if "_diffuse" in name else "the banded sweep"
+                yield [f"/{measure}: {what}", kinds["p"], kinds["s"]]
 
 
 if __name__ == "__main__":

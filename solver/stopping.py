@@ -1,5 +1,8 @@
 """Stops a measure from another thread, inside a solve too."""
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar, Token
 
 import numpy as np
@@ -45,11 +48,26 @@ _NEVER = Stop()
 _watched = ContextVar("stop", default=_NEVER)
 
 
-def watched() -> Stop:
-    return _watched.get()
-
-
 def raise_if_stopped() -> None:
     """For any loop in Python that can run for more than a few milliseconds."""
     if _watched.get().flag[0]:
         raise Stopped
+
+
+def run_stoppably(kernel: Callable[..., int], arguments: tuple[object, ...], is_brief: bool) -> int:
+    """Call a kernel whose last argument is a flag that stops it.
+
+    Python handles Ctrl-C only between its own instructions, so the main thread hands a long call
+    to another and waits.
+    """
+    stop = _watched.get()
+    if is_brief or stop is not _NEVER or threading.current_thread() is not threading.main_thread():
+        status = kernel(*arguments, stop.flag)
+        raise_if_stopped()
+        return status
+    stop = Stop()
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return thread.submit(kernel, *arguments, stop.flag).result()
+        finally:
+            stop.set()

@@ -12,7 +12,7 @@ from scipy import sparse
 from solver.fem.elements import Element, Floats
 from solver.fem.mesh import FittedMesh, Mesh
 
-# At 320 bytes an element, the three caches hold at most 42, 21 and 26 MB.
+# At 336 bytes an element, the three caches hold at most 44, 22 and 27 MB.
 _SMALL_MESH = 256
 _SMALL_MESHES_KEPT = 512
 _LARGE_MESHES_KEPT = 4
@@ -26,17 +26,18 @@ class MeshOverflowError(ValueError):
     """The mesh reaches share prices that a float cannot hold."""
 
 
-def assemble(mesh: Mesh, element: Element) -> Floats:
+def assemble(mesh: Mesh, element: Element, elasticity: float = 0.0) -> Floats:
     """The nodes' geometry and the bands of M, D and C, read-only, as `grid.open_grid` reads them.
 
-    Rows are divided by their mass, so a lumped M is the identity.
+    Rows are divided by their mass, so a lumped M is the identity. Last comes H, the mass matrix
+    under the weight P^−`elasticity` of a hazard, which is diagonal by quadrature at the nodes.
     """
     if mesh.elements <= _SMALL_MESH:
-        return _small(mesh, element)
-    return (_medium if mesh.elements <= _MEDIUM_MESH else _large)(mesh, element)
+        return _small(mesh, element, elasticity)
+    return (_medium if mesh.elements <= _MEDIUM_MESH else _large)(mesh, element, elasticity)
 
 
-def _assemble(mesh: Mesh, element: Element) -> Floats:
+def _assemble(mesh: Mesh, element: Element, elasticity: float) -> Floats:
     fitted = isinstance(mesh, FittedMesh)
     logs = mesh.vertices()
     if not np.abs(logs).max() < _FARTHEST:
@@ -67,7 +68,8 @@ def _assemble(mesh: Mesh, element: Element) -> Floats:
         matrices[0, 1::2] = 0.0, -0.5, 1.0, -0.5, 0.0  # a midpoint is its vertices' mean
     root = nodes if fitted else np.exp(0.5 * nodes)
     geometry = nodes, root, root**2, root**-2, 2.0 * np.log(root)
-    table = np.concatenate([*geometry, matrices.ravel()])
+    hazard = np.exp(np.minimum(-elasticity * geometry[-1], _FARTHEST))
+    table = np.concatenate([*geometry, matrices.ravel(), hazard])
     table.flags.writeable = False
     return table
 

@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 _LINEAR = (Polynomial([1, -1]), Polynomial([0]), Polynomial([0, 1]))
 _QUADRATIC = (Polynomial([1, -3, 2]), Polynomial([0, 4, -4]), Polynomial([0, -1, 2]))

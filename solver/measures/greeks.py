@@ -6,7 +6,16 @@ import numpy as np
 
 from solver.checks.inputs import checked, checked_spots
 from solver.clauses.interest import INSTANT
-from solver.kernels.records import CALL, CURVATURE, DECISION, PUT, READING_FIELDS, SLOPE, VALUE
+from solver.kernels.records import (
+    BOND_FLOOR,
+    CALL,
+    CURVATURE,
+    DECISION,
+    PUT,
+    READING_FIELDS,
+    SLOPE,
+    VALUE,
+)
 from solver.measures.posing import growth_between, posed
 from solver.measures.price import price_from
 from solver.measures.slopes import solved_with_slopes
@@ -54,7 +63,7 @@ def greeks(
                 price=rung[VALUE] - base.accrued,
                 delta=ratio * rung[SLOPE],
                 gamma=ratio * per_spot * rung[CURVATURE],
-                bond_floor=base.bond_floor,
+                bond_floor=rung[BOND_FLOOR] - base.accrued,
             )
             for spot, rung in zip(spots, rungs, strict=True)
         ],

@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from solver.clauses.interest import INSTANT
-from solver.clauses.soft_call import earliest_call
+from solver.clauses.counting import uncounted_days
 from solver.errors import PricingError
 from solver.measures.call_lift import MATERIAL, lift_notices
 from solver.measures.posing import USE_AFV
@@ -13,31 +10,13 @@ from solver.problem.case import Case
 from solver.results import Notice
 from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, converged, has_deep_cash_call
 from solver.scheme.solve import Solution, solve
-from solver.terms import Call, Curve
 
 _MEANINGLESS = 0.05  # of the price
 
 
 def notices_for(case: Case, solution: Solution) -> list[Notice]:
-    notices = []
+    notices = [*case.timeline.notices, *uncounted_days(case.bond, case.market)]
     if case.timeline.has_call:
-        if case.timeline.lift and _is_counting(case):
-            notices.append(
-                Notice(
-                    "spot_above_trigger",
-                    "The spot is at or above a soft call's trigger. The request has no price "
-                    "history, so no days are taken as counted yet; if some are, the bond may be "
-                    "called sooner than priced.",
-                )
-            )
-        if case.timeline.calls_while_inconvertible:
-            notices.append(
-                Notice(
-                    "call_outside_conversion_window",
-                    "A call is open while conversion is not. A called holder is taken to be able "
-                    "to convert all the same.",
-                )
-            )
         if has_deep_cash_call(case, solution):
             notices += _cash_call(case, solution)
         notices += lift_notices(case, solution.value)
@@ -52,23 +31,6 @@ def notices_for(case: Case, solution: Solution) -> list[Notice]:
     if case.numerics != DEFAULT_NUMERICS and case.numerics.tolerance is None:
         notices += _coarse_numerics(case, solution)
     return notices
-
-
-def _is_counting(case: Case) -> bool:
-    return any(
-        call.trigger_days is not None
-        and call.start <= earliest_call(call.trigger_days[1])
-        and call.end >= case.bond.settlement - INSTANT
-        and case.parity >= _trigger_parity(call)
-        for call in case.bond.calls
-    )
-
-
-def _trigger_parity(call: Call) -> float:
-    price = call.price
-    if isinstance(price, Curve):
-        price = float(np.interp(0.0, price.times, price.values))
-    return (call.trigger or np.inf) * (price if call.trigger_follows_price else 100.0)
 
 
 def _cash_call(case: Case, solution: Solution) -> list[Notice]:

@@ -9,6 +9,7 @@ from solver.clauses.interest import INSTANT
 from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.records import (
+    BOND_FLOOR,
     CALL,
     CONVERT,
     CURVATURE,
@@ -83,7 +84,7 @@ def surface(
         ],
         numerics=numerics_used(case, solution),
         warnings=problem.warnings + notices_for(case, solution),
-        bond_floors=np.repeat(bond_floor[:, None], len(spots), axis=1).tolist(),
+        bond_floors=(shown[:, :, BOND_FLOOR] - accrued).tolist(),
         coupons=case.bond.coupons,
         calibration=problem.calibration,
     )

@@ -6,18 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.clauses.interest import INSTANT
+from solver.clauses.parts import Scene
 from solver.errors import PricingError
 from solver.fem.elements import Floats
-from solver.kernels.records import CREDIT
+from solver.kernels.records import CREDIT, MOST_HAZARD
 from solver.models.forwards import Forwards, forwards_of
-from solver.problem.timeline import Cuts, Timeline, timeline_of
-from solver.terms import AFV, TF, Bond, Curve, DividendProtection, Market, Model, Numerics
+from solver.problem.timeline import Timeline, timeline_of
+from solver.terms import AFV, Bond, Curve, DividendProtection, Market, Model, Numerics
 
 DAY = 1 / 365
 _FULL_PROTECTION = DividendProtection("ratio", 0.0)
-
-# Spread × maturity. Past this TF can value a bond below its shares, even with no yield.
-_DISTRESS = 0.25
 
 
 class Scales(NamedTuple):
@@ -40,7 +38,6 @@ class Case(NamedTuple):
     forwards: Forwards
     timeline: Timeline
     scales: Scales
-    has_free_boundary: bool  # an exercise boundary that the mesh is not fitted to
     parity: float
     lowest: float  # log parity of the spots to be read
     highest: float
@@ -69,29 +66,38 @@ def case_of(
     if not 0.0 < low <= high < math.inf:
         raise PricingError("market.spot", "must be above 0 and finite")
     forwards = forwards_of(market, bond.maturity)
-    scales, has_yield = _scales(market, model, forwards, bond.dividend_protection)
-    timeline = timeline_of(bond, Cuts(forwards.pillars, market.dividends, has_yield, snapshots))
-    free = timeline.has_free_boundary or (
-        isinstance(model, TF) and forwards.integral(CREDIT, bond.maturity) > _DISTRESS
-    )
+    scales, has_yield = _scales(bond, market, model, forwards)
     per_share = bond.parity_per_share
     lowest, highest = math.log(low * per_share), math.log(high * per_share)
-    parity = market.spot * per_share
-    return Case(
-        bond, market, model, numerics, forwards, timeline, scales, free, parity, lowest, highest
+    scene = Scene(
+        bond,
+        market,
+        model,
+        lowest,
+        highest,
+        scales.least_volatility,
+        scales.most_forward_volatility,
+        has_yield,
+        forwards.integral(CREDIT, bond.maturity),
     )
+    timeline = timeline_of(scene, forwards.pillars, snapshots)
+    parity = market.spot * per_share
+    return Case(bond, market, model, numerics, forwards, timeline, scales, parity, lowest, highest)
 
 
-def _scales(
-    market: Market, model: Model, forwards: Forwards, protection: DividendProtection | None
-) -> tuple[Scales, bool]:
-    drop = model.stock_drop if isinstance(model, AFV) else 0.0
+def _scales(bond: Bond, market: Market, model: Model, forwards: Forwards) -> tuple[Scales, bool]:
+    drop, elasticity, protection = 0.0, 0.0, bond.dividend_protection
+    if isinstance(model, AFV):
+        drop, elasticity = model.stock_drop, model.hazard_elasticity
     falling = rising = discount = fastest = forward = 0.0
     has_yield, covered = False, protection == _FULL_PROTECTION
     for rate, credit, volatility, dividend_yield, borrow in forwards.rows:
         if not math.isfinite(rate + credit + volatility + dividend_yield + borrow):
             raise PricingError("market", "every rate and volatility must be a finite number")
         has_yield = has_yield or (dividend_yield > 0.0 and not covered) or borrow > 0.0
+        if elasticity:
+            credit = _mean_hazard(credit, model, market.spot, bond.maturity)
+            falling = min(falling, rate - borrow - dividend_yield - 0.5 * volatility * volatility)
         for lost in (dividend_yield, 0.0) if protection else (dividend_yield,):
             growth = rate + credit * drop - borrow - lost
             drift = growth - 0.5 * volatility * volatility
@@ -108,3 +114,13 @@ def _scales(
     if not least > 0.0:
         raise PricingError("market.volatility", "must be above 0")
     return Scales(least, most, forward, falling, rising, discount, fastest), has_yield
+
+
+def _mean_hazard(base: float, model: Model, spot: float, years: float) -> float:
+    """Along the path of a share that survives, and so rises out of a hazard that varies with it."""
+    assert isinstance(model, AFV)
+    power = model.hazard_elasticity
+    logarithm = power * math.log((model.reference_spot or spot) / spot)
+    today = min(base * math.exp(min(logarithm, 100.0)), MOST_HAZARD)
+    easing = power * model.stock_drop * today * years
+    return today * math.log1p(easing) / easing if easing > 0.0 else today

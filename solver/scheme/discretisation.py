@@ -8,7 +8,7 @@ import numpy as np
 from solver.errors import PricingError
 from solver.fem.elements import LUMPED_P1, LUMPED_P2, P1, P2, Element, Floats
 from solver.fem.mesh import Mesh, UniformMesh
-from solver.kernels.schedule import plan_steps
+from solver.kernels.stepping.schedule import plan_steps
 from solver.problem.case import Case
 from solver.scheme.sizing import deviations_for, fitted_meshes, graded_steps
 
@@ -94,7 +94,7 @@ def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> 
 
 
 def _times(case: Case, fineness: float, most: int) -> Floats:
-    numerics, periods = case.numerics, case.timeline.periods
+    numerics, periods = case.numerics, case.timeline.arrays.periods
     spans = len(periods) // 2
     if numerics.steps is not None and numerics.steps < spans:
         raise PricingError(
@@ -135,7 +135,7 @@ def _check_stability(case: Case, grid: Discretisation, theta: float) -> None:
     least_variance = min(row[2] for row in case.forwards.rows) ** 2
     longest = 1.0 / ((1.0 - 2.0 * theta) * max(0.5 * fastest, drift * drift / least_variance))
     if -np.diff(grid.times).min() > longest:
-        needed = math.ceil(1.01 * case.bond.maturity / longest) + len(case.timeline.periods)
+        needed = math.ceil(1.01 * case.bond.maturity / longest) + len(case.timeline.arrays.periods)
         raise PricingError(
             "numerics.theta",
             f"{theta:g} is unstable on this grid; use 0.5 or more, fewer elements, or at least "

@@ -16,8 +16,9 @@ from solver.kernels.records import (
 )
 from solver.problem.case import Case
 from solver.scheme.discretisation import MAX_WORK, WorkLimitError, discretise
+from solver.scheme.sizing import is_ordinary
 from solver.scheme.solve import TODAY, Solution, mixed, solve
-from solver.terms import AFV, TF, Numerics
+from solver.terms import TF, Numerics
 
 DEFAULT_NUMERICS = Numerics()
 ACCURACY = 0.005  # points: what the default numerics promise
@@ -34,10 +35,8 @@ _HOPELESS = 4.0
 # A call for cash within this share of the barrier is the brief, harmless one before a coupon.
 _DEEP_CASH_CALL = 0.9
 
-# Outside these bounds the rule has not been measured.
-_VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
-_MOST_KINKS, _MOST_EXERCISE_DATES = 64, 8
-_FARTHEST_BARRIER = 0.55  # from the kink at maturity, in log parity
+_APPROXIMATE = 10.0  # times the agreement, where a clause is itself approximate
+_LARGE_PRICE = 500.0  # past this, agreement is relative
 
 
 def converged(
@@ -65,19 +64,10 @@ def has_deep_cash_call(case: Case, solution: Solution) -> bool:
 
 
 def _rule_serves(case: Case, solution: Solution) -> bool:
-    """Whether the mesh is fitted to every kink, in a market like those the rule was measured on."""
-    scales, model, timeline = case.scales, case.model, case.timeline
-    return (
-        not (case.has_free_boundary or has_deep_cash_call(case, solution))
-        and not (isinstance(model, AFV) and model.recovery > 0.0 and model.stock_drop < 1.0)
-        and _VOLATILITIES[0] <= scales.least_volatility
-        and scales.most_forward_volatility <= _VOLATILITIES[1]
-        and max(scales.discount, scales.growth) <= _MOST_RATE
-        and case.bond.maturity <= _MOST_YEARS
-        and case.parity <= _MOST_PARITY
-        and timeline.anchors[1] - timeline.anchors[0] <= _FARTHEST_BARRIER
-        and len(timeline.kinks) <= _MOST_KINKS
-        and timeline.exercise_dates <= _MOST_EXERCISE_DATES
+    needs = case.timeline.needs
+    unfitted = needs.free_boundary and not needs.approximate
+    return is_ordinary(case) and not (
+        unfitted or needs.doubtful or has_deep_cash_call(case, solution)
     )
 
 
@@ -91,12 +81,14 @@ def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) 
     finer = _levels(case, parities, first)
     # A first-order error can be large and yet hardly change over one level.
     change = ACCURACY if has_deep_cash_call(case, first) else 0.0
-    scale = max(1.0, abs(first.value) / _MOST_PARITY)
+    scale = max(1.0, abs(first.value) / _LARGE_PRICE)
+    scale *= _APPROXIMATE if case.timeline.needs.approximate else 1.0
     half_trusted: list[tuple[Solution, float]] = []
+    levels_for_greeks = 0 if case.timeline.needs.approximate else _LEVELS_FOR_GREEKS
     for level in count():
         earlier, change = change, _change(coarser, solution, watched) / scale
         doubt, work = max(change, earlier / 2.0), solution.grid.work
-        greeks = _greeks_disagreement(case, coarser, solution) if level < _LEVELS_FOR_GREEKS else 0
+        greeks = _greeks_disagreement(case, coarser, solution) if level < levels_for_greeks else 0
         trust = 2.0 - max(doubt / _PRICE_AGREEMENT, greeks)
         if trust >= 1.0 or (work > _AMPLE_WORK and doubt < ACCURACY / 2.0):
             for rough, share in reversed(half_trusted):
@@ -112,7 +104,7 @@ def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) 
     unsettled = (
         f"the price does not settle as the grid is refined, and moves by {doubt * scale:.2g}"
     )
-    if isinstance(case.model, TF) and case.has_free_boundary:
+    if isinstance(case.model, TF) and case.timeline.needs.free_boundary:
         raise PricingError(
             "model",
             f'{unsettled}: under TF these terms make exercise flicker on and off; use "afv"',

@@ -4,12 +4,13 @@ import math
 from bisect import bisect_left
 from typing import NamedTuple
 
+from solver.clauses.parts import Feature
 from solver.fem.elements import Floats
 from solver.fem.mesh import FittedMesh
-from solver.kernels.grid import MARGIN, reach
-from solver.kernels.schedule import plan_steps
+from solver.kernels.layout.grid import MARGIN, reach
+from solver.kernels.records import INSTANT
+from solver.kernels.stepping.schedule import plan_steps
 from solver.problem.case import Case
-from solver.terms import TF
 
 _DEVIATIONS, _DEVIATIONS_PER_DOUBLING = 4.25, 0.4
 _USUAL_ELEMENTS = 64
@@ -23,16 +24,19 @@ _WIDTH_PER_DEVIATION = 0.38  # the most, wherever the spot's forward meets the n
 _WIDEST_CORE = 0.55
 _CORE_PER_DEVIATION = 0.55  # at maturity
 _CORE_PER_LAYER = 3.0  # the distance over which drift and discounting beat diffusion
-_CORE_PER_VOLATILITY_SOFT_CALL = 0.7
-_CORE_PER_VOLATILITY_HARD_CALL = 0.25  # the call for cash before each coupon is narrow
 
 # Steps: see `plan_steps`.
 _STEPS_TO_KINK = 14.0
 _STEPS_PER_SPREAD = 29.0
 _GRADING = 3.6
-_GRADING_FOR_CORNERS = 7.0  # a make-whole's are touched for days only, which under TF resets V
 _STEPS_PER_E_FOLD = 36.0  # of discounting or growth
 _STEPS_PER_DEVIATION_OF_DRIFT = 5.0
+
+# Where a clause is approximate, elements and steps are these shares of the usual numbers.
+_APPROXIMATE_FINENESS, _APPROXIMATE_PACE = 1.0, 1.0
+
+# Outside these bounds the rule has not been measured.
+_VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
 
 _SIZES_PER_OCTAVE = 16  # cores and spacings are rounded, so that nearby markets share an assembly
 
@@ -55,25 +59,55 @@ def deviations_for(case: Case, fineness: float) -> float:
     return _DEVIATIONS + _DEVIATIONS_PER_DOUBLING * doublings
 
 
+def is_ordinary(case: Case) -> bool:
+    """Whether the market is like those that the rule was measured on."""
+    scales = case.scales
+    return (
+        _VOLATILITIES[0] <= scales.least_volatility
+        and scales.most_forward_volatility <= _VOLATILITIES[1]
+        and max(scales.discount, scales.growth) <= _MOST_RATE
+        and case.bond.maturity <= _MOST_YEARS
+        and case.parity <= _MOST_PARITY
+    )
+
+
+def starts_of(case: Case) -> tuple[float, float]:
+    """The range of log parities from which the share sets out, today or after a jump."""
+    restored = case.timeline.needs.restored
+    if not restored:
+        return case.lowest, case.highest
+    return min(case.lowest, math.log(min(restored))), max(case.highest, math.log(max(restored)))
+
+
 def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int | None) -> Meshes:
     scales, timeline, maturity = case.scales, case.timeline, case.bond.maturity
-    volatility, core = scales.least_volatility, _core(case)
-    lowest_anchor, highest_anchor = timeline.anchors
-    highest_anchor += timeline.lift * scales.most_forward_volatility
+    needs, kinks, volatility = timeline.needs, timeline.kinks, scales.least_volatility
+    anchors = [timeline.maturity_kink, *needs.anchors]
+    lowest_anchor, highest_anchor = math.log(min(anchors)), math.log(max(anchors))
+    lowest, highest = starts_of(case)
 
-    def stretch(time: float) -> float:
-        """The width of the widest element that the spot's forward crosses, per unit of spacing."""
+    def needed(time: float, core: float) -> float:
+        """The spacing that keeps narrow the widest element that the spot's forward crosses."""
         above = case.highest + scales.rising * time - lowest_anchor
         below = highest_anchor - case.lowest + min(-scales.falling * time, 2.0)
-        return math.hypot(core, max(above, below))
+        return (
+            _WIDTH_PER_DEVIATION
+            * volatility
+            * math.sqrt(time)
+            / math.hypot(core, max(above, below))
+        )
 
-    def needed(time: float) -> float:
-        return _WIDTH_PER_DEVIATION * volatility * math.sqrt(time) / stretch(time)
+    def resolving(features: list[Feature], rests: list[float], core: float) -> float:
+        spacing = math.inf
+        for parity, width in features:
+            distance = max(abs(math.log(parity / min(rests))), abs(math.log(parity / max(rests))))
+            spacing = min(spacing, width * volatility / math.hypot(core, distance))
+        return spacing
 
-    def extent(time: float) -> tuple[float, float, float, float]:
+    def extent(time: float, core: float) -> tuple[float, float, float, float]:
         low, high = reach(
-            case.lowest,
-            case.highest,
+            lowest,
+            highest,
             deviations * scales.most_volatility * math.sqrt(time),
             scales.falling * time,
             scales.rising * time,
@@ -86,33 +120,41 @@ def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int 
             math.asinh((high - lowest_anchor) / core),
         )
 
-    widest = _SPACING_WITH_FREE_BOUNDARY if case.has_free_boundary else _SPACING
-    spacing = min(widest, needed(maturity))
-    low, high, first, last = extent(maturity)
+    core = _core(case, needs.core)
+    widest = (
+        _SPACING_WITH_FREE_BOUNDARY if needs.free_boundary and not needs.approximate else _SPACING
+    )
+    spacing = min(
+        widest, needed(maturity, core), resolving(needs.features, needs.anchors or anchors, core)
+    )
+    low, high, first, last = extent(maturity, core)
     if elements is not None:
         fineness = spacing * elements / (last - first)
+    elif needs.approximate:
+        fineness *= _APPROXIMATE_FINENESS
     far = _mesh(core, spacing / fineness, first, last)
     count = (last - first) / far.spacing
-    near, near_until, kinks = far, -1.0, timeline.kinks
-    if needed(kinks[0]) < spacing:
-        near_until = kinks[bisect_left(kinks, True, key=lambda time: needed(time) >= spacing) - 1]
-        _, _, first, last = extent(near_until)
-        near = _mesh(core, needed(kinks[0]) / fineness, first, last)
+    near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
+    if needed(kinks[0], core) < spacing:
+        coarse_from = bisect_left(kinks, True, key=lambda time: needed(time, core) >= spacing)
+        near_until = max(near_until, kinks[coarse_from - 1])
+    if near_until > 0.0:
+        core = _core(case, min(needs.core, needs.near_core))
+        rest = [needs.near_features[-1].parity] if needs.near_features else anchors
+        spacing = min(spacing, needed(kinks[0], core), resolving(needs.near_features, rest, core))
+        _, _, first, last = extent(near_until, core)
+        near = _mesh(core, spacing / fineness, first, last)
         count = max(count, (last - first) / near.spacing)
     return Meshes(far, near, near_until, math.ceil(count), low, high)
 
 
-def _core(case: Case) -> float:
-    scales, timeline, volatility = case.scales, case.timeline, case.scales.least_volatility
+def _core(case: Case, per_volatility: float) -> float:
+    scales, volatility = case.scales, case.scales.least_volatility
     drift, variance = max(-scales.falling, scales.rising), volatility * volatility
     layer = variance / (drift + math.sqrt(drift * drift + 2.0 * variance * scales.discount) + 1e-12)
     deviation = volatility * math.sqrt(case.bond.maturity)
     core = min(_WIDEST_CORE, _CORE_PER_DEVIATION * deviation, _CORE_PER_LAYER * layer)
-    if timeline.has_hard_call:
-        core = min(core, _CORE_PER_VOLATILITY_HARD_CALL * volatility)
-    elif timeline.has_call:
-        core = min(core, _CORE_PER_VOLATILITY_SOFT_CALL * volatility)
-    return _rounded(core)
+    return _rounded(min(core, per_volatility * volatility))
 
 
 def _rounded(size: float) -> float:
@@ -136,13 +178,14 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
         _STEPS_PER_E_FOLD * max(scales.discount, scales.growth),
         _STEPS_PER_DEVIATION_OF_DRIFT * drift / (scales.least_volatility * math.sqrt(maturity)),
     )
-    has_corners = case.bond.make_whole is not None and isinstance(case.model, TF)
+    needs = case.timeline.needs
+    pace = fineness * (_APPROXIMATE_PACE if needs.approximate else 1.0)
     return plan_steps(
-        case.timeline.periods,
-        least * fineness,
-        _STEPS_TO_KINK * fineness,
-        _STEPS_PER_SPREAD * math.sqrt(scales.most_volatility) * fineness,
-        (_GRADING_FOR_CORNERS if has_corners else _GRADING) * fineness,
+        case.timeline.arrays.periods,
+        max(least * pace, needs.least_steps * fineness),
+        _STEPS_TO_KINK * pace,
+        _STEPS_PER_SPREAD * math.sqrt(scales.most_volatility) * pace,
+        _GRADING * needs.grading * pace,
         total,
         most,
     )

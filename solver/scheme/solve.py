@@ -9,13 +9,30 @@ from solver.errors import PricingError
 from solver.fem.assembly import MeshOverflowError, assemble
 from solver.fem.elements import Floats
 from solver.kernels.compiler.lanes import WIDTH
-from solver.kernels.records import DECISION, READING_FIELDS, SETUP, STATISTICS, VALUE
-from solver.kernels.rollback import roll_back
-from solver.kernels.workspace import numbers_needed
+from solver.kernels.layout.workspace import INTEGER_COLUMNS, numbers_in, sizes_for
+from solver.kernels.records import (
+    DECISION,
+    FINISHED,
+    READING_FIELDS,
+    STATISTICS,
+    VALUE,
+    WOKEN,
+    Setup,
+    Sizes,
+    packed,
+)
+from solver.kernels.stepping.rollback import roll_back
 from solver.problem.case import Case
 from solver.scheme.discretisation import Discretisation
-from solver.stopping import raise_if_stopped
+from solver.scheme.sizing import starts_of
+from solver.stopping import raise_if_stopped, run_stoppably
 from solver.terms import AFV
+
+# A bar on conversion costs nothing unless a holder would convert within this many deviations of
+# a quarter above its trigger.
+_BARRED_REACH = 2.5 * math.sqrt(0.25)
+_BRIEF_WORK = 100_000  # elements × steps that take about 10 ms
+_NO_DEFAULT = AFV(0.0, 0.0)
 
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
 
@@ -54,49 +71,39 @@ def solve(
     scenarios: Floats | None = None,
     *,
     call_is_credit: bool = False,
+    endings: bool = False,
 ) -> Solution:
     """Read the solution at `parities`, a row for each snapshot.
 
     `scenarios` is a market table with a column for each lane, of which the first is the base.
     """
-    raise_if_stopped()
-    model, numerics, scales, timeline = case.model, case.numerics, case.scales, case.timeline
-    defaults = (True, model.stock_drop, model.recovery) if isinstance(model, AFV) else (False, 0, 0)
-    setup = (
-        *defaults,
-        call_is_credit,
-        numerics.mesh == "fitted",
-        grid.element.degree == 2,
-        grid.element.lumped,
-        -1.0 if numerics.theta is None else numerics.theta,
-        numerics.rannacher_steps,
-        numerics.penalty,
-        case.parity,
-        grid.near_until,
-        case.lowest,
-        case.highest,
-        grid.deviations * scales.most_volatility,
-        scales.falling,
-        scales.rising,
-        timeline.kinks[0],
-    )
-    elements = max(grid.far.elements, grid.near.elements)
-    size = STATISTICS + len(parities) + READING_FIELDS * parities.size
-    numbers = numbers_needed(elements, timeline.breaks)
-    results = np.empty(size if scenarios is None else (size, WIDTH))
-    far, near = _assemblies(case, grid)
-    finished = roll_back(
-        results,
-        parities,
-        grid.times,
-        far,
-        near,
-        case.forwards.table() if scenarios is None else scenarios,
-        np.array([setup], SETUP),
-        *timeline.arrays,
-        np.empty(numbers) if scenarios is None else _aligned_lanes(numbers),
-        np.empty(elements + 1, np.int64),
-    )
+    timeline, lanes = case.timeline, () if scenarios is None else (WIDTH,)
+    sizes = sizes_for(max(grid.far.elements, grid.near.elements), *timeline.room)
+    numbers = _aligned(numbers_in(sizes), lanes)
+    integers = np.empty(INTEGER_COLUMNS * sizes.column * timeline.room[1], np.int64)
+    market = case.forwards.table() if scenarios is None else scenarios
+    setup, status = _setup(case, grid, call_is_credit, endings), WOKEN
+    while status == WOKEN:
+        raise_if_stopped()
+        numbers[: sizes.tallies + sizes.corrections] = 0.0
+        results = np.zeros((STATISTICS + len(parities) + READING_FIELDS * parities.size, *lanes))
+        arguments = (
+            results,
+            parities,
+            grid.times,
+            *_assemblies(case, grid, setup.elasticity),
+            market,
+            packed(Setup, [setup]),
+            packed(Sizes, [sizes]),
+            *timeline.arrays,
+            numbers,
+            integers,
+        )
+        is_brief = grid.work * timeline.work_per_node * (3 if lanes else 1) < _BRIEF_WORK
+        status = run_stoppably(roll_back, arguments, is_brief)
+        if status == WOKEN:
+            setup = setup._replace(wakes_below=0.0)
+    finished = status == FINISHED
     base = results if scenarios is None else results[:, 0]
     if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
         raise PricingError(
@@ -105,10 +112,45 @@ def solve(
     return Solution(grid, base, None if scenarios is None else results)
 
 
-def _assemblies(case: Case, grid: Discretisation) -> tuple[Floats, Floats]:
+def _setup(case: Case, grid: Discretisation, call_is_credit: bool, endings: bool) -> Setup:
+    numerics, scales, timeline = case.numerics, case.scales, case.timeline
+    model = case.model if isinstance(case.model, AFV) else _NO_DEFAULT
+    lowest, highest = starts_of(case)
+    wakes_below = 0.0
+    if timeline.sleeps_above:
+        reach = _BARRED_REACH * scales.most_forward_volatility
+        wakes_below = max(timeline.sleeps_above, math.exp(highest)) * math.exp(reach)
+    return Setup(
+        model is case.model,
+        model.stock_drop,
+        model.recovery,
+        model.hazard_elasticity,
+        (model.reference_spot or case.market.spot) * case.bond.parity_per_share,
+        call_is_credit,
+        endings,
+        fitted=numerics.mesh == "fitted",
+        quadratic=grid.element.degree == 2,
+        lumped=grid.element.lumped,
+        theta=-1.0 if numerics.theta is None else numerics.theta,
+        rannacher_steps=numerics.rannacher_steps,
+        penalty=numerics.penalty,
+        fixed_anchor=case.parity,
+        near_until=grid.near_until,
+        lowest=lowest,
+        highest=highest,
+        deviation=grid.deviations * scales.most_volatility,
+        falling=scales.falling,
+        rising=scales.rising,
+        shortest=timeline.kinks[0],
+        volatility=scales.most_forward_volatility,
+        wakes_below=wakes_below,
+    )
+
+
+def _assemblies(case: Case, grid: Discretisation, elasticity: float) -> tuple[Floats, Floats]:
     try:
-        far = assemble(grid.far, grid.element)
-        return far, far if grid.near is grid.far else assemble(grid.near, grid.element)
+        far = assemble(grid.far, grid.element, elasticity)
+        return far, far if grid.near is grid.far else assemble(grid.near, grid.element, elasticity)
     except MeshOverflowError:
         if case.numerics.elements is not None:
             raise PricingError("numerics.elements", "too few for this bond; ask for more") from None
@@ -117,8 +159,9 @@ def _assemblies(case: Case, grid: Discretisation) -> tuple[Floats, Floats]:
         ) from None
 
 
-def _aligned_lanes(count: int) -> Floats:
+def _aligned(count: int, lanes: tuple[int, ...]) -> Floats:
     """Lanes that straddle two cache lines cost two loads."""
-    spare = np.empty((count + 1) * WIDTH)
-    start = -spare.ctypes.data % (8 * WIDTH) // 8
-    return spare[start : start + count * WIDTH].reshape(count, WIDTH)
+    size = count * (WIDTH if lanes else 1)
+    spare = np.empty(size + WIDTH)
+    start = -spare.__array_interface__["data"][0] % (8 * WIDTH) // 8
+    return spare[start : start + size].reshape(count, *lanes)

@@ -56,12 +56,27 @@ class KernelCache(NullCache):
                 _write(root / name, hashlib.sha256(payload).digest() + payload)
                 return
 
+    def signatures_kept(self, codegen: Any) -> int:
+        pattern = f"{self._stem(codegen)}-*.kernel"
+        return len({file.name for root in cache_roots() for file in root.glob(pattern)})
+
     def _file_name(self, signature: Any, codegen: Any) -> str:
+        digest = hashlib.sha256(repr(signature).encode())
+        return f"{self._stem(codegen)}-{digest.hexdigest()[:8]}.kernel"
+
+    def _stem(self, codegen: Any) -> str:
         versions = numba.__version__, sys.implementation.cache_tag, CHECKS_BOUNDS
-        digest = hashlib.sha256(repr((signature, codegen.magic_tuple(), versions)).encode())
+        digest = hashlib.sha256(repr((codegen.magic_tuple(), versions)).encode())
         for source in sorted(_with_imports(self._source)):
             digest.update(source)
-        return f"{self._name}-{digest.hexdigest()[:24]}.kernel"
+        return f"{self._name}-{digest.hexdigest()[:16]}"
+
+
+def signatures_kept(entry_point: Any) -> int:
+    """How many compilations of an entry point a new process would find."""
+    with suppress(OSError):
+        return int(entry_point._cache.signatures_kept(entry_point.targetctx.codegen()))
+    return 0
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -8,16 +8,18 @@ indices to pay for. The array must outlive it. With NUMBA_BOUNDSCHECK=1 every ac
 # mypy: allow-untyped-calls, allow-untyped-decorators
 
 import operator
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast, get_args
 
 from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from solver.kernels.compiler.cache import CHECKS_BOUNDS
-from solver.kernels.compiler.lanes import LANES
+from solver.kernels.compiler.lanes import LANES, WIDTH
 
 Item = TypeVar("Item")
+Declared = TypeVar("Declared")
 
 
 class Column(Protocol[Item]):
@@ -105,11 +107,80 @@ def _view(array: Any, item: Any, start: Any, size: Any) -> tuple[Any, Any]:
     return column_type(array, types.intp, types.intp), emit
 
 
+def _part(context: Any, builder: Any, column_type: Any, value: Any, start: Any, size: Any) -> Any:
+    whole = context.make_helper(builder, column_type, value)
+    piece = context.make_helper(builder, column_type)
+    piece.data = builder.gep(whole.data, [start], inbounds=True)
+    if CHECKS_BOUNDS:
+        _check(context, builder, start, builder.add(start, size), whole.size)
+        piece.size = size
+    return piece._getvalue()
+
+
+def columns_in(declaration: Any, item: type) -> int:
+    """How many columns of this item a named tuple declares, those of the tuples in it too."""
+    return sum(get_args(leaf) == (item,) for leaf in _leaves(declaration))
+
+
+def _leaves(declaration: Any) -> Iterator[Any]:
+    if get_args(declaration):
+        yield declaration
+    else:
+        for field in declaration.__annotations__.values():
+            yield from _leaves(field)
+
+
+def carver(
+    declaration: type[Declared],
+) -> Callable[[Column[float], Column[int], int, int], Declared]:
+    """A kernel that lays the declared columns end to end, in the order of the declaration.
+
+    It takes the memory for numbers and for integers, which of several such blocks is wanted, and
+    the length of each column.
+    """
+
+    @intrinsic
+    def carve(_context: Any, numbers: Any, integers: Any, _block: Any, _size: Any) -> Any:
+        memories = {float: (0, numbers), int: (1, integers)}
+
+        def typed(part: Any) -> Any:
+            if get_args(part):
+                return memories[get_args(part)[0]][1]
+            return types.BaseTuple.from_types([*map(typed, part.__annotations__.values())], part)
+
+        def emit(context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
+            block, size = arguments[2:]
+            taken = {float: 0, int: 0}
+
+            def built(part: Any) -> Any:
+                if not get_args(part):
+                    fields = [*map(built, part.__annotations__.values())]
+                    return context.make_tuple(builder, typed(part), fields)
+                (item,) = get_args(part)
+                before = builder.mul(block, block.type(columns_in(declaration, item)))
+                start = builder.mul(builder.add(before, block.type(taken[item])), size)
+                taken[item] += 1
+                argument, column_type = memories[item]
+                return _part(context, builder, column_type, arguments[argument], start, size)
+
+            return built(declaration)
+
+        return typed(declaration)(numbers, integers, types.intp, types.intp), emit
+
+    return cast(Any, carve)  # type: ignore[no-any-return]
+
+
 if TYPE_CHECKING:
 
     def column(array: Any, start: int, size: int) -> Column[Any]: ...
 
     def band_column(array: Any, start: int, size: int) -> Column[Any]: ...
+
+    def section(whole: Column[Item], start: int, size: int) -> Column[Item]: ...
+
+    def in_lanes(numbers: Column[float]) -> Column[float]: ...
+
+    def per_lanes(numbers: Column[float]) -> int: ...
 
 else:
 
@@ -122,3 +193,33 @@ else:
     def band_column(_context, array, start, size):
         """Rows of a five-band matrix, each as a tuple."""
         return _view(array, types.UniTuple(types.float64, 5), start, size)
+
+    @intrinsic
+    def section(_context, whole, start, size):
+        """`size` items of a column from `start`."""
+
+        def emit(context, builder, _called, arguments):
+            return _part(context, builder, whole, *arguments)
+
+        return whole(whole, types.intp, types.intp), emit
+
+    @intrinsic
+    def in_lanes(_context, numbers):
+        """The same memory as `Lanes`, each holding `per_lanes` of its items."""
+        lanes_type = _ColumnType(LANES)
+
+        def emit(context, builder, _called, arguments):
+            source = context.make_helper(builder, numbers, arguments[0])
+            lanes = context.make_helper(builder, lanes_type)
+            lanes.data = builder.bitcast(source.data, lanes.data.type)
+            if CHECKS_BOUNDS:
+                items = source.size.type(1 if numbers.item == LANES else WIDTH)
+                lanes.size = builder.sdiv(source.size, items)
+            return lanes._getvalue()
+
+        return lanes_type(numbers), emit
+
+    @intrinsic
+    def per_lanes(_context, numbers):
+        items = 1 if numbers.item == LANES else WIDTH
+        return types.intp(numbers), lambda context, *_: context.get_constant(types.intp, items)

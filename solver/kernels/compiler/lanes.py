@@ -11,12 +11,12 @@ are derivatives with no grid noise in them.
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import lower_builtin, lower_cast, models, register_model
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
 
 WIDTH = 8
 
@@ -145,3 +145,23 @@ _define(float, 1, _base, types.float64)
 _define(math.exp, 1, _exp)
 _define(math.log, 1, _log)
 _define(math.sqrt, 1, _sqrt)
+
+
+if TYPE_CHECKING:
+
+    def add_to_lane(number: Number, lane: int, amount: float) -> Number: ...
+
+else:
+
+    @intrinsic
+    def add_to_lane(_context, number, _lane, _amount):
+        """A plain float has no lane but the base, and is returned as it is."""
+
+        def emit(_context, builder, _called, arguments):
+            lanes, lane, amount = arguments
+            if number != LANES:
+                return lanes
+            raised = builder.fadd(builder.extract_element(lanes, lane), amount)
+            return builder.insert_element(lanes, raised, lane)
+
+        return number(number, types.intp, types.float64), emit

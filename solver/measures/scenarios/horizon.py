@@ -7,9 +7,9 @@ from functools import partial
 from operator import itemgetter
 
 from solver.checks.bond import MOST_CLOSES
+from solver.clauses.dividends import shared_out
 from solver.clauses.interest import INSTANT
-from solver.clauses.rights import drops_of
-from solver.clauses.soft_call import TRADING_DAYS_PER_YEAR
+from solver.kernels.records import CLOSES_A_YEAR
 from solver.models.curves import total_to
 from solver.problem.case import DAY
 from solver.terms import Bond, Call, Curve, Dividend, Market, Put, Reset
@@ -88,7 +88,7 @@ class History:
         return [close / self._exchange_rate / self._price for close in self._market.closes]
 
     def _close_until(self, time: float) -> None:
-        new = round(time * TRADING_DAYS_PER_YEAR) - self._closes_added
+        new = round(time * CLOSES_A_YEAR) - self._closes_added
         self._closes += [self._share / self._price] * min(new, MOST_CLOSES)
         self._closes_added += new
 
@@ -123,11 +123,8 @@ def _excess(bond: Bond, dividends: list[Dividend]) -> list[tuple[float, float]]:
     """Each ex-date, and the amount per share that protection covers."""
     if not dividends or bond.dividend_protection is None:
         return []
-    paying = replace(
-        bond, dividend_protection=replace(bond.dividend_protection, style="pass_through")
-    )
-    drops = drops_of(paying, tuple(dividends))
-    return [(d.time, max(d.size - d.threshold, 0.0) / bond.parity_per_share) for d in drops]
+    paid = shared_out(bond, tuple(dividends), bond.dividend_protection.threshold)
+    return [(time, amount - unprotected) for time, amount, unprotected in paid]
 
 
 def _diluted(bond: Bond, rise: float) -> Bond:

@@ -37,7 +37,7 @@ from solver import (
     surface,
 )
 from solver.checks.inputs import checked
-from solver.kernels.rollback import roll_back
+from solver.kernels.stepping.rollback import roll_back
 from tests.solver.bonds import BENCHMARK, MARKET
 
 # Every number is exact in a float32.

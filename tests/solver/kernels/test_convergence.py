@@ -4,26 +4,33 @@ U = S^2.5 − F e^(−rτ) √S with S = 100 e^x, and V = U + x²τ. The forcing
 and their boundary values go through the same kernels as a θ-step of a price.
 """
 
-import numba
 import numpy as np
 import pytest
 
 from solver.fem.assembly import assemble
 from solver.fem.elements import LUMPED_P1, P1, P2
 from solver.fem.mesh import UniformMesh
-from solver.kernels.banded import (
+from solver.kernels.algebra.banded import (
     Operator,
     add_operator_times,
     condense,
     condense_load,
     multiply_by_mass,
 )
-from solver.kernels.grid import Window, open_grid
-from solver.kernels.newton import solve_stage
-from solver.kernels.payoffs import Rates
+from solver.kernels.algebra.stages import discount, factors_over
+from solver.kernels.compiler.columns import column
+from solver.kernels.compiler.compiling import entry_point
+from solver.kernels.exercise.newton import solve_stage
+from solver.kernels.layout.grid import Window, open_grid
+from solver.kernels.layout.terms import Rates
+from solver.kernels.layout.workspace import (
+    INTEGER_COLUMNS,
+    numbers_in,
+    open_memory,
+    sizes_for,
+    work_of,
+)
 from solver.kernels.records import UNLIMITED
-from solver.kernels.stepping import discount
-from solver.kernels.workspace import carve, numbers_needed
 
 RATE, SPREAD, VARIANCE = 0.05, 0.02, 0.04
 
@@ -48,26 +55,31 @@ def forcing(x, tau):
     return np.array([left + RATE * value + SPREAD * cash, cash_left + (RATE + SPREAD) * cash])
 
 
-@numba.njit
-def step(solution, before, after, ends, table, numbers, contact, length, theta):
-    work, grid = carve(numbers, contact), open_grid(table)
+@entry_point
+def step(solution, before, after, ends, table, numbers, integers, sizes, length, theta):
+    columns = column(numbers, 0, len(numbers)), column(integers, 0, len(integers))
+    work, grid = work_of(open_memory(columns[0], columns[1], sizes), 0), open_grid(table)
     window, nodes = Window(0, grid.elements, -1), 2 * grid.elements + 1
-    rates = Rates(RATE, 0.0, RATE, 0.0, 0.0, RATE, RATE + SPREAD, 0.0)
+    factors = factors_over(
+        Rates(RATE, 0.0, RATE, 0.0, RATE, RATE + SPREAD, 0.0, 0.0), length, False
+    )
     for node in range(nodes):
         work.start.value[node], work.start.cash[node] = solution[0, node], solution[1, node]
         work.known.value[node] = solution[0, node] + (1 - theta) * length * before[0, node]
         work.known.cash[node] = solution[1, node] + (1 - theta) * length * before[1, node]
         work.floor.value[node], work.cap.value[node] = -UNLIMITED, UNLIMITED
-    discount(work.start, work.start, window, rates, length)
-    discount(work.known, work.known, window, rates, length)
+    discount(work.start, work.start, window, factors)
+    discount(work.known, work.known, window, factors)
     for node in range(nodes):
         work.known.value[node] += theta * length * after[0, node]
         work.known.cash[node] += theta * length * after[1, node]
 
-    implicit = Operator(theta * length * VARIANCE, theta * length * RATE, 0.0, 0.0)
+    implicit = Operator(
+        theta * length * VARIANCE, theta * length * RATE, 0.0, 0.0, 0.0, 0.0, 0.0, False
+    )
     condense(work.system, grid, window, implicit)
     multiply_by_mass(work.load, work.known, grid, window)
-    whole = Operator(length * VARIANCE, length * RATE, 0.0, 0.0)
+    whole = Operator(length * VARIANCE, length * RATE, 0.0, 0.0, 0.0, 0.0, 0.0, False)
     add_operator_times(work.load, work.start, grid, window, whole, 1 - theta)
     for node in (0, nodes - 1):
         work.load.value[node], work.load.cash[node] = ends[0, node], ends[1, node]
@@ -81,7 +93,8 @@ def l2_errors(element, elements, steps, theta):
     """Of U and of V at τ = 1, as the element functions give them between the nodes."""
     x = np.linspace(0.0, 1.0, 2 * elements + 1)
     table, solution = assemble(UniformMesh(0.0, 1.0, elements), element), exact(x, 0.0)
-    memory = np.zeros(numbers_needed(elements, 0)), np.zeros(elements + 1, np.int64)
+    sizes = sizes_for(elements, 0, 1, 0, 0, 0)
+    memory = np.zeros(numbers_in(sizes)), np.zeros(INTEGER_COLUMNS * sizes.column, np.int64), sizes
     for index in range(steps):
         start, end = index / steps, (index + 1) / steps
         loads = forcing(x, start), forcing(x, end), exact(x, end)

@@ -1,0 +1,114 @@
+"""What the profiles of `walk` miss just after a count's first window.
+
+They know the share price alone, and are right for a share that comes from afar. A window after
+today, or as a right opens, counts are not typical of the price, and for some weeks they are met
+sooner or later than the profiles say. The error is the excess of counts met, by day and place,
+times what meeting one does to the value there. The excess belongs to the walk and not to any bond,
+so it is simulated once, with a fixed seed.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.clauses.walk import chance_met, meeting_rate, overshoot
+from solver.fem.elements import Floats
+from solver.kernels.layers.walks import CELLS, count_survivors, follow_walks
+from solver.kernels.records import CLOSES_A_YEAR, PLACES, PLACES_SHORT, START_GRADING, STARTS
+
+_LONGEST_WINDOW = 40  # a longer one is simulated in steps of several days
+WINDOWS_FOLLOWED = 2.5  # and one more, by walks whose count has not yet emptied
+_WALKS, _WALKS_KEPT, _FUTURES = 16_384, 4_096, 2**19
+_CLOSEST_STARTS = 0.21  # per root of the window: their spacing at the trigger
+_SEED = 20_260_115
+
+
+class Table(NamedTuple):
+    """`excess[day, place, start]` is a cubic B-spline's coefficient at each start.
+
+    Lengths are in daily deviations past the trigger. Starts lie at `scale` × sinh(`START_GRADING`
+    × their distance from the middle one).
+    """
+
+    excess: Floats
+    days_apart: float
+    spacing: float  # of places
+    scale: float
+
+
+class _Walks(NamedTuple):
+    excess: Floats  # the mean in each class
+    at_opening: Floats  # the mean from each start
+    shares: Floats  # of the walks from each start, in each class
+    states: NDArray[np.uint8]
+    cells: NDArray[np.int16]
+    kept: Floats  # how many of those in `states` are in each class
+    spacing: float
+
+
+_INDICES = np.arange(STARTS) - 0.5 * (STARTS - 1)
+_GRADED = np.sinh(START_GRADING * _INDICES)
+_TO_COEFFICIENTS = np.linalg.inv(
+    sum(np.eye(STARTS, k=band) * weight for band, weight in ((-1, 1 / 6), (0, 2 / 3), (1, 1 / 6)))
+)
+
+
+@lru_cache(256)
+def table_for(needed: int, window: int, states: tuple[int, ...]) -> Table:
+    """After a tally, of which `states` has the least that ends it on each day; or an opening."""
+    days = min(window, _LONGEST_WINDOW)
+    apart = window / days
+    walks = _walks(max(round(needed / apart), 1), days)
+    shares = walks.shares
+    if states:
+        least = [states[round((day + 1) * apart) - 1] / apart for day in range(days)]
+        needs = np.clip(np.ceil(least), 0, days + 1).astype(np.uint8)
+        shares = (
+            shares * count_survivors(walks.states, walks.cells, needs) / np.maximum(walks.kept, 1.0)
+        )
+    excess = walks.excess.T @ shares.T
+    if not states:
+        excess[:PLACES] = walks.at_opening.T
+    coefficients, longer = excess @ _TO_COEFFICIENTS, math.sqrt(apart)
+    return Table(coefficients.ravel(), apart, walks.spacing * longer, _scale(days) * longer)
+
+
+def _scale(window: int) -> float:
+    return _CLOSEST_STARTS * math.sqrt(window) / START_GRADING
+
+
+@lru_cache(16)
+def _walks(needed: int, window: int) -> _Walks:
+    random = np.random.default_rng(_SEED)
+    half = random.standard_normal((_WALKS // 2, 1, window))
+    pasts = np.concatenate([half, -half], axis=1).reshape(_WALKS, window)
+    mean, deviation = overshoot(needed, window)
+    spacing = (mean + 4.0 * deviation) / (PLACES - PLACES_SHORT - 1)
+    places = spacing * np.linspace(-PLACES_SHORT, PLACES - PLACES_SHORT - 1, 4096)
+    rates, chances = (
+        np.interp(places, *np.transpose(profile(needed, window)), left=0.0)
+        for profile in (meeting_rate, chance_met)
+    )
+    states = np.empty((STARTS, _WALKS_KEPT, window), np.uint8)
+    cells = np.empty((STARTS, _WALKS), np.int16)
+    excess = np.zeros((CELLS, math.ceil((WINDOWS_FOLLOWED + 1) * window), PLACES))
+    at_opening, daily = np.zeros((STARTS, PLACES)), rates / CLOSES_A_YEAR
+    futures, starts = random.standard_normal(_FUTURES), _scale(window) * _GRADED
+    follow_walks(
+        needed, starts, pasts, futures, daily, chances, spacing, states, cells, excess, at_opening
+    )
+
+    def by_class(walks: int) -> Floats:
+        return np.array(
+            [np.bincount(row[:walks] + 1, minlength=CELLS + 1)[1:] for row in cells], float
+        )
+
+    counts = by_class(_WALKS)
+    means = excess.reshape(CELLS, -1) / np.maximum(counts.sum(axis=0), 1.0)[:, None]
+    kept = np.ascontiguousarray(cells[:, :_WALKS_KEPT])
+    return _Walks(
+        means, at_opening / _WALKS, counts / _WALKS, states, kept, by_class(_WALKS_KEPT), spacing
+    )

@@ -1,0 +1,153 @@
+"""A bond's counts of days at a trigger, and where each stands today."""
+
+import math
+from bisect import bisect_right
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from solver.clauses.calls import counts_days
+from solver.clauses.offers import Offer, offer_of
+from solver.kernels.layout.terms import JUST_UNDER
+from solver.kernels.records import CLOSES_A_YEAR, INSTANT
+from solver.results import Notice
+from solver.terms import Bond, Market
+
+_LONG_WEEKEND = 4.5 / 365  # windows no further apart than this have no gap between them
+
+History = tuple[bool, ...]  # whether each of the latest closes counted, the last one last
+
+
+class Count(NamedTuple):
+    """Rights that wait on one count: `needed` of `window` closes on `side` of their trigger."""
+
+    side: float  # 1 at or above, for calls; −1 below, for puts
+    needed: int
+    window: int
+    offers: list[Offer]
+    start: float
+    end: float
+    triggers: list[tuple[float, float]]  # parity against time
+    first_day: int  # the first close at which a right is open
+    last_day: int
+
+    @property
+    def consecutive(self) -> bool:
+        return self.needed == self.window
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(
+            b.start > a.end + INSTANT for a, b in zip(self.offers, self.offers[1:], strict=False)
+        )
+
+    def trigger_at(self, time: float) -> float:
+        """Near enough to rest the mesh on."""
+        return self.triggers[max(bisect_right(self.triggers, (time, math.inf)) - 1, 0)][1]
+
+    def history(self, bond: Bond, market: Market) -> History:
+        """From the first of the window's closes that counted."""
+        if market.closes:
+            level = self.trigger_at(0.0) * JUST_UNDER / bond.parity_per_share
+            met = [(close >= level) == (self.side > 0.0) for close in market.closes[-self.window :]]
+            if self.consecutive and False in met:
+                met = met[len(met) - met[::-1].index(False) :]
+            return tuple(met[met.index(True) :]) if True in met else ()
+        days = market.days_counted
+        counted = 0 if days is None else days.call if self.side > 0.0 else days.put
+        return (True,) * min(counted, self.window)
+
+    def still_needed(self, history: History, day: int) -> int:
+        """The new closes that must have counted, for the count to be met on this day."""
+        return self.needed - sum(history[max(len(history) + day - self.window, 0) :])
+
+
+_counts: WeakKeyDictionary[Bond, list[Count]] = WeakKeyDictionary()
+
+
+def counts_of(bond: Bond) -> list[Count]:
+    """The calls', then the puts'. A put with a trigger and no days needs one close."""
+    counts = _counts.get(bond)
+    if counts is None:
+        rights = [
+            *filter(counts_days, bond.calls),
+            *[p for p in bond.puts if p.trigger is not None],
+        ]
+        runs: dict[tuple[bool, tuple[int, int]], list[list[Offer]]] = {}
+        for right in sorted(rights, key=lambda right: right.start):
+            if offer := offer_of(right, bond):
+                days = right.trigger_days or (1, 1)
+                _join(runs.setdefault((not offer.is_call, days), []), offer, days[1])
+        counts = _counts[bond] = [
+            _count(bond, *days, run) for (_, days), each in sorted(runs.items()) for run in each
+        ]
+    return counts
+
+
+def uncounted_days(bond: Bond, market: Market) -> list[Notice]:
+    """A share that stands past a trigger today has most likely closed there before."""
+    if market.closes or market.days_counted is not None or not (bond.calls or bond.puts):
+        return []
+    parity = market.spot * bond.parity_per_share
+    sides = {
+        count.side
+        for count in counts_of(bond)
+        if count.first_day < count.window
+        and (parity >= count.trigger_at(0.0)) == (count.side > 0.0)
+    }
+    return [
+        Notice(
+            code,
+            f"The spot is {where} trigger, and with neither `closes` nor `days_counted` no days "
+            f"are taken as counted yet. If some are, the bond may be {used} sooner than priced.",
+        )
+        for side, code, where, used in (
+            (1.0, "spot_above_trigger", "at or above a soft call's", "called"),
+            (-1.0, "spot_below_trigger", "below a conditional put's", "put"),
+        )
+        if side in sides
+    ]
+
+
+def _join(runs: list[list[Offer]], offer: Offer, window: int) -> None:
+    """A right shares the count of one that ended so lately that the count still remembers it."""
+    for run in reversed(runs):
+        last = run[-1]
+        gap = offer.start - last.end
+        if (
+            -_LONG_WEEKEND * (offer.trigger == last.trigger) - INSTANT
+            <= gap
+            <= 2 * window / CLOSES_A_YEAR + _LONG_WEEKEND
+        ):
+            if gap > _LONG_WEEKEND:
+                run.append(offer)
+            elif offer[4:] == last[4:] and offer.prices == last.prices:
+                accrued = last.accrued if last.accrued == offer.accrued else None
+                run[-1] = last._replace(end=max(last.end, offer.end), accrued=accrued)
+            else:
+                run[-1] = last._replace(
+                    end=max(last.end, offer.start), accrued=last.accrued if last.lasts else None
+                )
+                run.append(offer)
+            return
+    runs.append([offer])
+
+
+def _count(bond: Bond, needed: int, window: int, offers: list[Offer]) -> Count:
+    start, end = offers[0].start, max([offer.end for offer in offers])
+    triggers: list[tuple[float, float]] = []
+    for offer in offers:
+        since = triggers[-1][0] + INSTANT if triggers else 0.0
+        inner = [
+            time for time, _ in offer.prices if offer.follows_price and since < time < offer.end
+        ]
+        times = [since, *inner, max(offer.end, since + INSTANT)]
+        triggers += [(time, offer.trigger_for(offer.price_at(time))) for time in times]
+    if len({parity for _, parity in triggers}) == 1:
+        triggers = triggers[:1]
+    last_day = math.floor(min(end + INSTANT, bond.maturity - INSTANT) * CLOSES_A_YEAR)
+    first_day = min(math.ceil((start - INSTANT) * CLOSES_A_YEAR), last_day)
+    if offers[0].lasts and start < first_day / CLOSES_A_YEAR < offers[0].end:
+        start = first_day / CLOSES_A_YEAR
+        offers = [offers[0]._replace(start=start), *offers[1:]]
+    side = 1.0 if offers[0].is_call else -1.0
+    return Count(side, needed, window, offers, start, end, triggers, first_day, last_day)

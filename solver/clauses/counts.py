@@ -1,0 +1,317 @@
+"""Calls and puts that open once the share has closed past a trigger on N of M days.
+
+An idle bond is armed at the rate that `walk` derives, and an armed one lapses likewise. Where an
+armed issuer would call at once, the idle layer trades straight for the call. In the first weeks,
+which the history and the spot decide, a tally follows the count itself.
+"""
+
+import math
+from typing import NamedTuple
+
+from solver.clauses.corrections import WINDOWS_FOLLOWED, table_for
+from solver.clauses.counting import Count, History, counts_of
+from solver.clauses.offers import add_offer
+from solver.clauses.parts import Feature, Parts, Scene, State
+from solver.clauses.walk import OVERSHOOT, chance_met, extra_time, meeting_rate, overshoot
+from solver.errors import PricingError
+from solver.kernels.layout.terms import DAILY
+from solver.kernels.records import (
+    ADJUSTED,
+    ARMED,
+    BETTER,
+    CLOSES_A_YEAR,
+    CORRECT,
+    HURRY,
+    INSTANT,
+    PAYOFF,
+    PLACES,
+    SOURCE,
+    STARTS,
+    STRAIGHT,
+    TALLIED,
+    UNLIMITED,
+    Correction,
+    Tally,
+    Trade,
+)
+from solver.terms import Bond
+
+_MOST_COUNTS, _MOST_TALLIES = 200, 4
+_DAY, _TOMORROW = 1 / CLOSES_A_YEAR, 1 / 365
+# Decisions that come at this rate overshoot a boundary by as much as daily ones do.
+_DECISIONS = CLOSES_A_YEAR / (2.0 * OVERSHOOT**2)
+_CLEAR = 1.15  # with a trigger this many times the call price, waiting gains the issuer nothing
+
+# What a tally adds fades out as the trigger recedes, in deviations of a window. A right that opens
+# within the window can be used on a count from further away.
+_NEAR, _FAR, _FURTHER = 1.6, 2.2, 1.0
+
+# Per unit of volatility: the mesh's core, in deviations of the overshoot or, for what is decided
+# daily, of a day; and the widest element at a trigger that the mesh does not rest on.
+_CORE_PER_OVERSHOOT, _CORE_ARMED, _CORE_TALLY = 4.0, 6.0 * DAILY, 3.5 * DAILY
+_WIDTH_PER_OVERSHOOT, _WIDTH_TALLY = 0.8, 2.5 * DAILY
+
+Seen = tuple[History | None, ...]
+
+
+class _Placed(NamedTuple):
+    """A count, and its states on the axis that all counts share."""
+
+    number: int
+    count: Count
+    trade: Trade  # of the idle state, for this count's right
+    armed: int  # 0 for none
+
+
+def sees(scene: Scene) -> Seen:
+    """For each count, its history; or None if no tally is needed to read it."""
+    bond, seen = scene.bond, []
+    if not (bond.calls or bond.puts):
+        return ()
+    for count in counts_of(bond):
+        history = None
+        if count.first_day <= count.window:
+            history = count.history(bond, scene.market)
+            nearest = scene.highest if count.side > 0.0 else scene.lowest
+            short = count.side * (math.log(count.trigger_at(0.0)) - nearest)
+            reach = _reach(count)[1] * DAILY * scene.most_volatility
+            history = history if history or short < reach else None
+        seen.append(history)
+    return tuple(seen)
+
+
+def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
+    pairs = zip(counts_of(bond), seen, strict=True) if seen else ()
+    live = [(count, history) for count, history in pairs if _can_be_met(count, history or ())]
+    if not live:
+        return
+    if len(live) > _MOST_COUNTS:
+        raise PricingError(
+            "bond.calls",
+            "too many separate rights count days, which is past the work limit; join those with "
+            "the same trigger into one window",
+        )
+    states, placed = [State()], []
+    for number, (count, _) in enumerate(live):
+        for offer in count.offers:
+            add_offer(parts, offer, number)
+        first, last = parts.add_knots(count.triggers)
+        trade = Trade(
+            BETTER,
+            parts.layers,
+            1,
+            0,
+            0,
+            STRAIGHT,
+            1.0,
+            number,
+            count.side,
+            count.side,
+            True,
+            first,
+            last,
+        )
+        armed = len(states) if _may_wait(bond, count) else 0
+        if armed:
+            states.append(_armed(number, count))
+        placed.append(_Placed(number, count, trade, armed))
+    _add_needs(parts, placed)
+    tallied = [
+        (each, history)
+        for each, (_, history) in zip(placed, live, strict=True)
+        if history is not None
+    ]
+    for each, history in tallied[:_MOST_TALLIES][::-1]:
+        states.append(_add_tally(parts, bond, each, history))
+    if len(states) > 1:
+        parts.add_axis(states)
+    for each in placed:
+        _add_trades(parts, each, states, placed)
+
+
+def _can_be_met(count: Count, history: History) -> bool:
+    days = range(count.first_day, count.last_day + 1)
+    return count.last_day >= count.needed or any(count.still_needed(history, d) <= d for d in days)
+
+
+def _may_wait(bond: Bond, count: Count) -> bool:
+    """Whether a met count can outlast the close that meets it."""
+    if count.end - count.start <= INSTANT:
+        return False
+    conversion = bond.conversion
+    barred = (
+        conversion.contingent
+        or conversion.start > count.start + _CLEAR * count.offers[0].notice + _DAY
+    )
+    if bond.make_whole or bond.mandatory or barred or count.has_gaps:
+        return True
+    return conversion.end < count.end - count.window * _DAY or not _is_clear(count)
+
+
+def _is_clear(count: Count) -> bool:
+    """Whether it is a call that ends in shares."""
+    prices = [
+        (offer.trigger_for(price), price) for offer in count.offers for _, price in offer.prices
+    ]
+    return count.side > 0.0 and all(trigger >= _CLEAR * price for trigger, price in prices)
+
+
+def _lapse(count: Count) -> tuple[int, int]:
+    """The count that ends a met one, of closes on the other side."""
+    return (1, 1) if count.consecutive else (count.window - count.needed + 1, count.window)
+
+
+def _armed(number: int, count: Count) -> State:
+    mean, deviation = overshoot(*_lapse(count))
+    parities = [parity for _, parity in count.triggers]
+    low, high = (min(parities), UNLIMITED) if count.side > 0.0 else (0.0, max(parities))
+    margin = (mean + 4.0 * deviation) * DAILY
+    return State(count.start, count.end, STRAIGHT, ARMED, 1.0, number, low, high, margin)
+
+
+def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_Placed]) -> None:
+    number, count, trade, armed = own
+    start, end, days = count.start, count.end, (count.needed, count.window)
+    trade = trade._replace(states=len(states), source=armed)
+    opening, lasts = trade, end - start > INSTANT
+    if start > INSTANT:  # days count from before the window opens
+        first, last = parts.add_knots(chance_met(*days))
+        opening = trade._replace(cut=count.consecutive, first_weight=first, last_weight=last)
+    if lasts:
+        first, last = parts.add_knots(meeting_rate(*days))
+        trade = trade._replace(
+            takes=BETTER if armed else PAYOFF, first_weight=first, last_weight=last
+        )
+    if count.first_day > count.window:
+        index, time = (
+            _add_correction(parts, own, start, ()),
+            max(start - count.window * _DAY, 9 * INSTANT),
+        )
+        parts.trades.append((time, time, Trade(CORRECT, 1, 1, source=index, unless=STRAIGHT)))
+    # Until its correction ends, a count keeps to the calendar.
+    settled = max(start, count.window * _DAY) + WINDOWS_FOLLOWED * count.window * _DAY
+    if settled < end and _is_clear(count):
+        first, last = parts.add_knots(extra_time(*days))
+        hurry = trade._replace(takes=HURRY, cut=False, first_weight=first, last_weight=last)
+        parts.trades.append((settled, end, hurry))
+    for index, state in enumerate(states):
+        other = placed[state.counted].count if index else count
+        elsewhere = state.bits & ARMED and other.side != count.side
+        if state.counted == number or elsewhere or state.start > end or state.end < start:
+            continue
+        if start > INSTANT:
+            parts.trades.append(
+                (start, start, opening._replace(state=index, source=armed or index))
+            )
+        if lasts:
+            parts.trades.append((start, end, trade._replace(state=index) if index else trade))
+    if armed:
+        first, last = parts.add_knots(meeting_rate(*_lapse(count)))
+        # Consecutive days end unforeseen. Otherwise the last day of the count is known.
+        takes = SOURCE if count.consecutive else BETTER
+        lapse = trade._replace(
+            takes=takes,
+            state=armed,
+            source=0,
+            side=-count.side,
+            first_weight=first,
+            last_weight=last,
+        )
+        decision = trade._replace(
+            state=armed, rate=_DECISIONS, cut=count.consecutive, first_weight=0, last_weight=0
+        )
+        parts.trades += (start, end, lapse), (start, end, decision)
+
+
+def _add_needs(parts: Parts, placed: list[_Placed]) -> None:
+    """The mesh rests on a call's trigger if one is open, and else on a put's."""
+    needs = parts.needs
+    needs.approximate = True
+    rests_on_calls = placed[0].count.side > 0.0
+    for _, count, _, armed in reversed(placed):
+        deviation = overshoot(count.needed, count.window)[1] * DAILY
+        parities = [parity for _, parity in count.triggers]
+        if count.side < 0.0 and rests_on_calls:
+            needs.features.append(
+                Feature(min(parities), _WIDTH_PER_OVERSHOOT * max(deviation, 0.1))
+            )
+            continue
+        needs.core = min(needs.core, _CORE_PER_OVERSHOOT * deviation, _CORE_ARMED if armed else 1.0)
+        needs.anchors += min(parities), max(parities)
+        for offer in count.offers if len(parities) > 1 else count.offers[:1]:
+            end = offer.end if len(parities) > 1 else count.end
+            middle = offer.trigger_for(offer.price_at(0.5 * (offer.start + end)))
+            parts.rests.append((offer.start if offer.lasts else 0.0, end, middle))
+
+
+def _reach(count: Count) -> tuple[float, float]:
+    further, deviation = _FURTHER * count.first_day / count.window, math.sqrt(count.window + 1)
+    return (_NEAR + further) * deviation, (_FAR + further) * deviation
+
+
+def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> State:
+    """It runs for one window at the most, so that none of its closes leaves that."""
+    number, count, trade, armed = own
+    last_day, first_needed = min(count.window, count.last_day), len(parts.needed)
+    least = [count.still_needed(history, day) for day in range(last_day + 1)]
+    parts.needed += [count.needed] * len(least) if count.consecutive else least
+    correction = -1
+    if last_day < count.last_day:
+        if count.consecutive:  # the history counts only while the run from today is unbroken
+            least = [day if still <= day else count.needed for day, still in enumerate(least)]
+        least[: count.first_day] = [2 * count.window] * count.first_day
+        correction = _add_correction(parts, own, last_day * _DAY, tuple(least[1:]))
+    parts.tallies.append(
+        Tally(
+            number,
+            count.side,
+            trade.first_trigger,
+            trade.last_trigger,
+            count.consecutive,
+            last_day,
+            len(history) if count.consecutive else 0,
+            count.needed,
+            first_needed,
+            armed * trade.stride,
+            *((1e6, 2e6) if history else _reach(count)),
+            correction,
+        )
+    )
+    # A close stands for the half day on each side of it.
+    end = (last_day + 0.5) * _DAY
+    end = min(
+        max(end, count.end + 2.0 * INSTANT) if last_day == count.last_day else end, bond.maturity
+    )
+    parts.tallied += [(0.0, 0.0), *[(_DAY, _TOMORROW)] * (last_day > 0)]
+    needs, trigger = parts.needs, count.trigger_at(0.0)
+    needs.near_until, needs.near_core = max(needs.near_until, end), _CORE_TALLY
+    needs.anchors.append(trigger)
+    needs.near_features.append(Feature(trigger, _WIDTH_TALLY))
+    parts.rests.append((0.0, needs.near_until, trigger))
+    return State(
+        0.0, end, ADJUSTED | STRAIGHT, TALLIED, counted=number, tally=len(parts.tallies) - 1
+    )
+
+
+def _add_correction(parts: Parts, own: _Placed, origin: float, states: tuple[int, ...]) -> int:
+    number, count, trade, armed = own
+    table, row = table_for(count.needed, count.window, states), PLACES * STARTS
+    shared = [table.excess is each for each in parts.excess]
+    place = shared.index(True) if True in shared else len(shared)
+    parts.excess[place : place + 1] = [table.excess]
+    correction = Correction(
+        number,
+        count.side,
+        trade.first_trigger,
+        trade.last_trigger,
+        armed * trade.stride,
+        origin,
+        count.window * _DAY,
+        not states,
+        0,
+        sum(map(len, parts.excess[:place])) // row,
+        len(table.excess) // row,
+        *table[1:],
+    )
+    parts.corrections.append((count.end, correction))
+    return len(parts.corrections) - 1

@@ -1,0 +1,1 @@
+"""Banded systems and piecewise parabolas. Nothing here knows of a bond."""

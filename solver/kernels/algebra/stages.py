@@ -1,0 +1,74 @@
+"""The explicit parts of a step: exact discounting, the second stage's start, the top boundary.
+
+U − V and V are discounted exactly at the start of each stage. What is left for both is the same
+diffusion, so they share a matrix.
+"""
+
+import math
+from typing import NamedTuple
+
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
+from solver.kernels.layout.grid import Window
+from solver.kernels.layout.terms import Rates
+from solver.kernels.layout.workspace import Pair
+
+GAMMA = 1.0 - math.sqrt(0.5)
+
+
+class Factors(NamedTuple):
+    """For U − V, for V, and for the marks in V's lanes, which only default wears away."""
+
+    equity: Number
+    cash: Number
+    marks: Number
+    has_marks: bool
+
+
+@inlined
+def factors_over(rates: Rates, length: float, has_marks: bool) -> Factors:
+    equity, cash = (
+        math.exp(-length * rates.equity_discount),
+        math.exp(-length * rates.cash_discount),
+    )
+    return Factors(equity, cash, math.exp(-length * rates.hazard) if has_marks else cash, has_marks)
+
+
+@kernel
+def discount(target: Pair, source: Pair, window: Window, factors: Factors) -> None:
+    equity, cash, marks, has_marks = factors
+    for node in range(2 * window.first, 2 * window.last + 1):
+        owed = source.cash[node]
+        if has_marks:
+            base = float(owed)
+            target.value[node] = source.value[node] * equity + base * (cash - equity)
+            target.cash[node] = base * cash + (owed - base) * marks
+        else:
+            target.value[node] = source.value[node] * equity + owed * (cash - equity)
+            target.cash[node] = owed * cash
+
+
+@inlined
+def extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None:
+    """Carry on at the first stage's rate of change, as far as the second takes it as known."""
+    reach = (1.0 - GAMMA) / GAMMA
+    for node in range(2 * window.first, 2 * window.last + 1):
+        known.value[node] = start.value[node] + reach * (staged.value[node] - start.value[node])
+        known.cash[node] = start.cash[node] + reach * (staged.cash[node] - start.cash[node])
+
+
+@inlined
+def grow_top(known: Pair, start: Pair, window: Window, implicit: Number, explicit: Number) -> None:
+    """At the top U − V is all shares and grows with them. At the bottom only discounting acts."""
+    node = 2 * window.last
+    shares = known.value[node] - known.cash[node]
+    shares += explicit * (start.value[node] - start.cash[node])
+    known.value[node] = known.cash[node] + shares / (1.0 - implicit)
+
+
+@inlined
+def add_pair(target: Pair, first: Pair, second: Pair, weight: float, window: Window) -> None:
+    """`first` + `weight` × `second`."""
+    for node in range(2 * window.first, 2 * window.last + 1):
+        target.value[node] = first.value[node] + weight * second.value[node]
+        target.cash[node] = first.cash[node] + weight * second.cash[node]

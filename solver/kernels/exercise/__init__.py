@@ -1,0 +1,1 @@
+"""What rights pay, where they are used, and how the result is read."""

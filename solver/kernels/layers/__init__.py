@@ -1,0 +1,1 @@
+"""How layers trade values: the one mechanism for a second state."""

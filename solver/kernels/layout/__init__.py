@@ -1,0 +1,1 @@
+"""What a solve holds in memory: its terms, its mesh and its workspace."""

@@ -1,0 +1,1 @@
+"""The roll back through time, by steps and across moments."""

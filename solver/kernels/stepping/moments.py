@@ -1,0 +1,285 @@
+"""Takes every layer back across a moment, and onto the mesh of the span before it."""
+
+import math
+from typing import NamedTuple
+
+from solver.kernels.algebra.pieces import from_nodes, project, sample
+from solver.kernels.compiler.columns import Column
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
+from solver.kernels.exercise.events import add_coupon, drop_dividend, exercise
+from solver.kernels.exercise.newton import allow_for_overshoot
+from solver.kernels.exercise.payoffs import payoff_of
+from solver.kernels.layers.corrections import gather, gathered
+from solver.kernels.layers.trades import make_trades
+from solver.kernels.layout.grid import Grid, Window, narrowed
+from solver.kernels.layout.terms import Terms, When, applies, is_live, mark, rates_in, right_at
+from solver.kernels.layout.workspace import (
+    FREE,
+    Memory,
+    Work,
+    copy_pair,
+    fill_pair,
+    set_window,
+    window_of,
+    work_of,
+)
+from solver.kernels.records import (
+    ADJUSTED,
+    ARMED,
+    CALL,
+    CLOSES_A_YEAR,
+    DEEPEST_CASH_CALL,
+    INSTANT,
+    REDEEM,
+    STARTS,
+    STRAIGHT,
+    TALLIED,
+    Period,
+    Setup,
+)
+from solver.kernels.stepping.step import is_stepped
+from solver.kernels.stepping.tally import (
+    day_before,
+    highest_state,
+    load_state,
+    needed_on,
+    pass_close,
+    start_tally,
+    store_state,
+)
+
+
+class Move(NamedTuple):
+    """The mesh and anchor after a moment, and those of the span before it."""
+
+    grid: Grid
+    anchor: Number
+    new_grid: Grid
+    new_window: Window
+    early: Number  # the anchor at that span's start
+    late: Number
+    regrids: bool  # the nodes themselves move
+
+
+@kernel
+def start_layers(memory: Memory, grid: Grid, terms: Terms, moment: Period, anchor: Number) -> None:
+    """Going back, a layer begins as its twin; at maturity, as the redemption."""
+    contract, zero = terms.contract, 0.0 * anchor
+    for number in range(contract.layers):
+        layer, work = terms.layers[number], work_of(memory, number)
+        at_maturity = moment.number == contract.periods - 1
+        if not (is_live(terms, layer, moment) and (at_maturity or layer.last == moment.number)):
+            continue
+        twin = work_of(memory, layer.twin)
+        window = Window(0, grid.elements, -1) if at_maturity else window_of(twin)
+        set_window(work, window)
+        if at_maturity:
+            cash = contract.principal + contract.last_coupon
+            shares = anchor * (0.0 if layer.bits & STRAIGHT else contract.shares_at_maturity)
+            for node in range(2 * grid.elements + 1):
+                work.now.value[node] = cash + shares * grid.parity[node]
+                work.now.cash[node] = cash + mark(terms, REDEEM, contract.maturity)
+        else:
+            copy_pair(work.now, twin.now, window)
+            for index in range(contract.corrections):
+                total, theirs = (
+                    gathered(memory, terms, number, index),
+                    gathered(memory, terms, layer.twin, index),
+                )
+                for start in range(STARTS):
+                    total.value[start], total.cash[start] = theirs.value[start], theirs.cash[start]
+        _forget_contact(work, window, zero)
+        for vertex in range(window.first, window.last + 1):
+            work.slack[vertex] = 0.0
+        if layer.tally >= 0:
+            start_tally(memory, terms, moment, number)
+
+
+@inlined
+def _forget_contact(work: Work, window: Window, zero: Number) -> None:
+    fill_pair(work.pace, zero, window)
+    for vertex in range(window.first, window.last + 1):
+        work.contact[vertex], work.touch.time[vertex] = FREE, -1.0
+
+
+@kernel
+def gather_corrections(
+    memory: Memory, grid: Grid, terms: Terms, period: Period, when: When
+) -> None:
+    for index in range(terms.contract.corrections):
+        correction, is_moment = terms.corrections[index], period.number % 2 == 0
+        if is_moment and not (
+            correction.opens and abs(period.start - correction.origin) < 2.0 * INSTANT
+        ):
+            continue
+        passed = ARMED | TALLIED | STRAIGHT | (0 if correction.opens else ADJUSTED)
+        for number in range(terms.contract.layers):
+            if not terms.layers[number].bits & passed and is_live(
+                terms, terms.layers[number], period
+            ):
+                gather(memory, grid, terms, period, number, index, when)
+
+
+@kernel
+def trade_layers(memory: Memory, grid: Grid, terms: Terms, moment: Period, anchor: Number) -> None:
+    gather_corrections(memory, grid, terms, moment, When(moment.start, anchor, 0.0, moment.start))
+    for number in range(terms.contract.layers):
+        if is_stepped(terms, number, moment):
+            work = work_of(memory, number)
+            copy_pair(work.start, work.now, window_of(work))
+    for number in range(terms.contract.layers):
+        if is_stepped(terms, number, moment):
+            make_trades(memory, grid, terms, moment, number, anchor)
+
+
+@kernel
+def cross_tallies(
+    out: Column[Number], memory: Memory, terms: Terms, moment: Period, move: Move
+) -> bool:
+    """State by state, and before the layers that they read have moved. False if out of room."""
+    layers, span = terms.contract.layers, terms.periods[moment.number - 1]
+    day, highest, trades = day_before(moment.start), -1, moment.last_trade > moment.first_trade
+    for number in range(layers):
+        layer = terms.layers[number]
+        if layer.tally >= 0 and is_live(terms, layer, moment):
+            tally, close = terms.tallies[layer.tally], (day + 1) / CLOSES_A_YEAR
+            if close < moment.start + INSTANT and day < tally.last_day:
+                pass_close(memory, move.grid, terms, moment, number, day + 1, move.anchor)
+            highest = max(highest, _highest(terms, number, day))
+    for state in range(highest + 1):
+        for phase in range(2):
+            for number in range(layers):
+                layer, work = terms.layers[number], work_of(memory, number)
+                if not (layer.tally >= 0 and is_live(terms, layer, moment)):
+                    continue
+                if state > _highest(terms, number, day):
+                    continue
+                if phase == 0:
+                    load_state(memory, work.now, window_of(work), layer.block, state)
+                    copy_pair(work.start, work.now, window_of(work))
+                elif is_live(terms, layer, span):
+                    if trades:
+                        make_trades(memory, move.grid, terms, moment, number, move.anchor)
+                    met = _met_between_closes(terms, number, moment, day, state)
+                    if not _cross(out, memory, terms, moment, number, met, move, move.new_window):
+                        return False
+                    store_state(memory, work.now, move.new_window, layer.block, state)
+    return True
+
+
+@inlined
+def _met_between_closes(terms: Terms, number: int, moment: Period, day: int, state: int) -> int:
+    """A right that ends on a day with no close is used then, on the count as it stands."""
+    tally = terms.tallies[terms.layers[number].tally]
+    at_close = (day + 1) / CLOSES_A_YEAR < moment.start + INSTANT
+    is_met = state >= needed_on(terms, tally, min(day, tally.last_day))
+    return tally.counted if moment.opens and is_met and not at_close else -1
+
+
+@inlined
+def _highest(terms: Terms, number: int, day: int) -> int:
+    return highest_state(terms.tallies[terms.layers[number].tally], day)
+
+
+@kernel
+def cross_layers(
+    out: Column[Number], memory: Memory, terms: Terms, moment: Period, move: Move
+) -> bool:
+    """False if out of room."""
+    span, early, late = terms.periods[moment.number - 1], float(move.early), float(move.late)
+    for number in range(terms.contract.layers):
+        layer = terms.layers[number]
+        if is_live(terms, layer, span):
+            window = narrowed(move.new_window, move.new_grid, terms.setup, layer, early, late)
+            met = layer.counted if layer.bits & ARMED else -1
+            if layer.tally < 0 and not _cross(
+                out, memory, terms, moment, number, met, move, window
+            ):
+                return False
+            set_window(work_of(memory, number), window)
+    return True
+
+
+@kernel
+def _cross(
+    out: Column[Number],
+    memory: Memory,
+    terms: Terms,
+    moment: Period,
+    number: int,
+    met: int,
+    move: Move,
+    new: Window,
+) -> bool:
+    work = work_of(memory, number)
+    old = window_of(work)
+    if moment.kinked or move.regrids or new.first < old.first or new.last > old.last:
+        count = from_nodes(memory.pieces, work.now, move.grid, old, math.sqrt(move.anchor))
+        pieces, count = _apply_events(out, memory, count, terms, moment, number, met)
+        if count == 0:
+            return False
+        _load_pieces(work, pieces, count, move.new_grid, new, terms.setup, math.sqrt(move.late))
+    elif moment.coupon != 0.0:
+        for node in range(2 * old.first, 2 * old.last + 1):
+            work.now.value[node] += moment.coupon
+            work.now.cash[node] += moment.coupon
+    return True
+
+
+@inlined
+def _apply_events(
+    out: Column[Number],
+    memory: Memory,
+    count: int,
+    terms: Terms,
+    moment: Period,
+    number: int,
+    met: int,
+) -> tuple[Column[Number], int]:
+    """Backwards: the moment's rights, its coupon, its dividend, then the rights open before it."""
+    pieces, spare, layer = memory.pieces, memory.spare_pieces, terms.layers[number]
+    span = terms.periods[moment.number - 1]
+    for period, has_rights in ((moment, moment.opens), (span, moment.kinked)):
+        rates = rates_in(terms, period)
+        for index in range(period.first_right, period.last_right if has_rights else 0):
+            right = right_at(terms, index)
+            if not applies(right, layer, period, met):
+                continue
+            payoff = payoff_of(terms, right, period, rates, period.end)
+            count, deepest = exercise(
+                spare, pieces, count, memory.piece_capacity - 2, terms, payoff, right.caps
+            )
+            pieces, spare = spare, pieces
+            if right.role == CALL and right.counted < 0:
+                out[DEEPEST_CASH_CALL] = min(float(out[DEEPEST_CASH_CALL]), deepest)
+        if period.coupon != 0.0:
+            add_coupon(pieces, count, period.coupon)
+        if period.dividend > 0.0 and count > 0:
+            drop = period.dividend * layer.ratio
+            threshold = drop if layer.bits & STRAIGHT else period.dividend_threshold * layer.ratio
+            count = drop_dividend(spare, pieces, count, drop, threshold)
+            pieces, spare = spare, pieces
+    return pieces, count
+
+
+@inlined
+def _load_pieces(
+    work: Work,
+    pieces: Column[Number],
+    count: int,
+    grid: Grid,
+    window: Window,
+    setup: Setup,
+    scale: Number,
+) -> None:
+    if setup.fitted:
+        project(work.now, pieces, count, grid, window, scale)
+    else:
+        sample(work.now, pieces, count, grid, window, scale)
+    allow_for_overshoot(work, grid, window, setup.fitted and setup.quadratic)
+    _forget_contact(work, window, 0.0 * scale)
+    if not setup.quadratic:
+        for node in range(2 * window.first + 1, 2 * window.last, 2):
+            for nodes in (work.now.value, work.now.cash):
+                nodes[node] = 0.5 * (nodes[node - 1] + nodes[node + 1])

@@ -1,0 +1,301 @@
+"""A count's first weeks, followed close by close, with a solution for each number of days counted.
+
+The states share one matrix, and are stepped in packs: side by side on the vector lanes, or a state
+to a pack when the lanes hold the Greeks. The tallied layer's own workspace holds the matrix, and
+takes in one state at a time for whatever is not linear.
+"""
+
+import math
+
+from solver.kernels.algebra.banded import (
+    condense,
+    condense_load,
+    drift_at,
+    factor,
+    multiply_by_mass,
+    solve_midpoints,
+    solve_vertices,
+)
+from solver.kernels.algebra.stages import (
+    GAMMA,
+    add_pair,
+    discount,
+    extrapolate,
+    factors_over,
+    grow_top,
+)
+from solver.kernels.compiler.columns import in_lanes, per_lanes
+from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.lanes import Number
+from solver.kernels.exercise.newton import is_pinned
+from solver.kernels.exercise.obstacles import fill_obstacles
+from solver.kernels.layers.choices import choose, chosen, counted_payoff
+from solver.kernels.layers.trades import fill_trades
+from solver.kernels.layout.grid import Grid, Window, share_below
+from solver.kernels.layout.terms import Rates, Terms, When, rates_in, standing_for, value_at
+from solver.kernels.layout.workspace import (
+    CAP,
+    SPARE_PACKS,
+    Memory,
+    Pair,
+    copy_pair,
+    pair_in,
+    window_of,
+    work_of,
+)
+from solver.kernels.records import CLOSES_A_YEAR, INSTANT, Period, Tally
+from solver.kernels.stepping.operators import Step, operator_over, spare_midpoints
+from solver.kernels.stepping.sources import add_elastic_default, add_sources
+
+# The day before close d takes this many steps over d, so that today's delta and gamma are smooth.
+_STEPS_TO_FIRST_CLOSE = 8
+_PINNED = 1e7  # a year: the rate at which a node is held to a barrier
+_SLACK = 1e-6  # points: the holder does not use a right to gain less
+
+
+@inlined
+def day_before(time: float) -> int:
+    """The last close before this time."""
+    return math.ceil((time - INSTANT) * CLOSES_A_YEAR) - 1
+
+
+@inlined
+def highest_state(tally: Tally, day: int) -> int:
+    """That can have been reached after this close."""
+    return min(tally.start + day, tally.top)
+
+
+@inlined
+def needed_on(terms: Terms, tally: Tally, day: int) -> int:
+    """The least state that meets the count after this close."""
+    return terms.open[tally.first_needed + day]
+
+
+@inlined
+def _place(memory: Memory, block: int, state: int) -> int:
+    """Of a state's U at node 0. Nodes are a pack's width apart, and V comes a column later."""
+    width = per_lanes(memory.tallies)
+    pack = SPARE_PACKS + (block + state) // width
+    return 2 * pack * memory.size * width + state % width
+
+
+@kernel
+def load_state(memory: Memory, pair: Pair, window: Window, block: int, state: int) -> None:
+    width, place, numbers = per_lanes(memory.tallies), _place(memory, block, state), memory.tallies
+    for node in range(2 * window.first, 2 * window.last + 1):
+        pair.value[node] = numbers[place + node * width]
+        pair.cash[node] = numbers[place + (memory.size + node) * width]
+
+
+@kernel
+def store_state(memory: Memory, pair: Pair, window: Window, block: int, state: int) -> None:
+    width, place, numbers = per_lanes(memory.tallies), _place(memory, block, state), memory.tallies
+    for node in range(2 * window.first, 2 * window.last + 1):
+        numbers[place + node * width] = pair.value[node]
+        numbers[place + (memory.size + node) * width] = pair.cash[node]
+
+
+@kernel
+def start_tally(memory: Memory, terms: Terms, moment: Period, number: int) -> None:
+    """Going back from here, each state starts from the layer that takes over: idle or armed."""
+    layer, work = terms.layers[number], work_of(memory, number)
+    tally, window, twin = terms.tallies[layer.tally], window_of(work), terms.layers[layer.twin]
+    armed = work_of(memory, standing_for(terms, layer.idle + tally.armed, moment))
+    width, needed = per_lanes(memory.tallies), needed_on(terms, tally, tally.last_day)
+    for state in range((tally.top // width + 1) * width):
+        if twin.tally >= 0:
+            load_state(memory, work.now, window, twin.block, state)
+        elif state == max(needed, 0):
+            copy_pair(work.now, armed.now, window_of(armed))
+        store_state(memory, work.now, window, layer.block, state)
+
+
+@kernel
+def weigh_sources(
+    memory: Memory,
+    grid: Grid,
+    terms: Terms,
+    span: Period,
+    rates: Rates,
+    step: Step,
+    number: int,
+    ends: bool,
+) -> None:
+    """What a year of trades and payments brings, as the other layers stand.
+
+    Called before their step and as it `ends`, it leaves the mean of the two in `gain`.
+    """
+    work, layer = work_of(memory, number), terms.layers[number]
+    window, middle = window_of(work), 0.5 * (step.early + step.late)
+    when = When(step.late, step.late_anchor, 1.0, middle)
+    if ends:
+        when = When(step.early, step.early_anchor, 1.0, middle)
+    # Cut weights are held above a bound that presumes a short step.
+    day = 1.0 / CLOSES_A_YEAR
+    fill_trades(memory, grid, terms, span, number, When(when.time, when.anchor, day, middle))
+    for node in range(2 * window.first, 2 * window.last + 1):
+        work.system.reaction[node] *= CLOSES_A_YEAR
+        work.gain.value[node] *= CLOSES_A_YEAR
+        work.gain.cash[node] *= CLOSES_A_YEAR
+    add_sources(work.gain, grid, window, terms, layer, span, rates, when)
+    if terms.setup.elasticity > 0.0:
+        yearly = 1.0 / (step.late - step.early)
+        operator = operator_over(terms, layer, span, rates, step, when.anchor, yearly)
+        add_elastic_default(work, grid, terms, layer, span, operator, when)
+    spare_midpoints(work, window, terms.setup.quadratic)
+    for node in range(2 * window.first, 2 * window.last + 1):
+        reaction, value, cash = (
+            work.system.reaction[node],
+            work.gain.value[node],
+            work.gain.cash[node],
+        )
+        if ends:
+            reaction = 0.5 * (reaction + work.own_choice.used[node])
+            value, cash = 0.5 * (value + work.pace.value[node]), 0.5 * (cash + work.pace.cash[node])
+        work.own_choice.used[node], work.pace.value[node], work.pace.cash[node] = (
+            reaction,
+            value,
+            cash,
+        )
+    if ends and span.capped:
+        _pin_to_calls(memory, terms, number)
+
+
+@inlined
+def _pin_to_calls(memory: Memory, terms: Terms, number: int) -> None:
+    """A call that needs no count is made between closes too, where the idle layer makes it."""
+    work, idle = work_of(memory, number), work_of(memory, terms.layers[number].idle)
+    window = window_of(work)
+    for vertex in range(window.first, window.last + 1):
+        node = 2 * vertex
+        if idle.contact[vertex] == CAP or is_pinned(idle, node):
+            work.own_choice.used[node] += _PINNED
+            work.pace.value[node] += _PINNED * idle.now.value[node]
+            work.pace.cash[node] += _PINNED * idle.now.cash[node]
+
+
+@kernel
+def step_tally(
+    memory: Memory,
+    grid: Grid,
+    terms: Terms,
+    span: Period,
+    rates: Rates,
+    step: Step,
+    number: int,
+    late: float,
+) -> float:
+    """Back from `late` to the close before it or the step's start, and returns that time."""
+    tally = terms.tallies[terms.layers[number].tally]
+    day = min(day_before(late), tally.last_day)
+    close = day / CLOSES_A_YEAR
+    early = max(close, step.early)
+    per_day = _STEPS_TO_FIRST_CLOSE / (day + 1)
+    parts = max(math.ceil(per_day * (late - early) * CLOSES_A_YEAR - 0.01), 1)
+    share, whole = (late - early) / parts / (step.late - step.early), step.late - step.early
+    anchor = step.late_anchor * math.exp(step.slide * ((step.late - early) / whole))
+    _diffuse(
+        memory,
+        grid,
+        terms,
+        span,
+        rates,
+        step,
+        number,
+        anchor,
+        share,
+        parts,
+        highest_state(tally, day),
+    )
+    if early < close + INSTANT and close > span.start + INSTANT:
+        pass_close(memory, grid, terms, span, number, day, anchor)
+    return early
+
+
+@kernel
+def _diffuse(
+    memory: Memory,
+    grid: Grid,
+    terms: Terms,
+    span: Period,
+    rates: Rates,
+    step: Step,
+    number: int,
+    anchor: Number,
+    share: float,
+    parts: int,
+    highest: int,
+) -> None:
+    """`parts` steps of SDIRK2, each over this share of the other layers' step."""
+    work, layer, setup = work_of(memory, number), terms.layers[number], terms.setup
+    window, length = window_of(work), share * (step.late - step.early)
+    operator = operator_over(terms, layer, span, rates, step, anchor, GAMMA * share)
+    for node in range(2 * window.first, 2 * window.last + 1):
+        work.system.reaction[node] = GAMMA * length * work.own_choice.used[node]
+    condense(work.system, grid, window, operator)
+    factor(work.system, window, work.contact, 0.0, window.first)
+    top_drift = drift_at(operator, grid, 2 * window.last)
+    first, second = (
+        factors_over(rates, GAMMA * length, setup.endings),
+        factors_over(rates, (1.0 - GAMMA) * length, setup.endings),
+    )
+
+    lanes, width, size = in_lanes(memory.tallies), per_lanes(memory.tallies), memory.size
+    start, known, load = pair_in(lanes, 0, size), pair_in(lanes, 1, size), pair_in(lanes, 2, size)
+    for pack in range(highest // width + 1):
+        now = pair_in(lanes, SPARE_PACKS + layer.block // width + pack, size)
+        for stage in range(2 * parts):
+            if stage % 2 == 0:
+                discount(start, now, window, first)
+                copy_pair(known, start, window)
+            else:
+                extrapolate(known, start, now, window)
+                discount(known, known, window, second)
+            grow_top(known, start, window, top_drift, 0.0 * top_drift)
+            weighed = known
+            if not (setup.lumped and setup.quadratic):
+                weighed = load
+                multiply_by_mass(load, known, grid, window)
+            add_pair(load, weighed, work.pace, GAMMA * length, window)
+            condense_load(load, work.system, window)
+            solve_vertices(now, load, work.floor, work.cap, work.system, window, work.contact, 0.0)
+            solve_midpoints(now, load, work.system, window)
+
+
+@kernel
+def pass_close(
+    memory: Memory, grid: Grid, terms: Terms, period: Period, number: int, day: int, anchor: Number
+) -> None:
+    """Back across a close: the rights are used in each state after it, and the count moves on."""
+    work, layer = work_of(memory, number), terms.layers[number]
+    tally, window = terms.tallies[layer.tally], window_of(work)
+    time, highest = day / CLOSES_A_YEAR, highest_state(tally, day)
+    for state in range(max(needed_on(terms, tally, day), 0), highest + 1):
+        paid = counted_payoff(memory, grid, terms, period, tally.counted, tally.side, time, anchor)
+        load_state(memory, work.now, window, layer.block, state)
+        choose(work.choice, work.now, paid, tally.side, window)
+        for node in range(2 * window.first, 2 * window.last + 1):
+            work.now.value[node], work.now.cash[node] = chosen(work.choice, work.now, paid, node)
+        store_state(memory, work.now, window, layer.block, state)
+
+    fill_obstacles(work, grid, window, terms, layer, period, rates_in(terms, period), time, anchor)
+    trigger = value_at(terms.knots, tally.first_trigger, tally.last_trigger, time)
+    root, numbers = math.sqrt(trigger / float(anchor)), memory.tallies
+    width, before = per_lanes(numbers), highest_state(tally, day - 1)
+    for node in range(2 * window.first, 2 * window.last + 1):
+        below = share_below(grid, node, root, terms.setup.quadratic)
+        counts = 1.0 - below if tally.side > 0.0 else below
+        floor, floor_cash = work.floor.value[node], work.floor.cash[node]
+        here = _place(memory, layer.block, 0) + node * width
+        to_cash = memory.size * width
+        missed, missed_cash = numbers[here], numbers[here + to_cash]
+        for state in range(before + 1):
+            after = _place(memory, layer.block, min(state + 1, highest)) + node * width
+            if not tally.consecutive:
+                missed, missed_cash = numbers[here], numbers[here + to_cash]
+            value = missed + counts * (numbers[after] - missed)
+            cash = missed_cash + counts * (numbers[after + to_cash] - missed_cash)
+            if value < floor - _SLACK:
+                value, cash = floor, floor_cash
+            numbers[here], numbers[here + to_cash] = value, cash
+            here = after
