@@ -14,6 +14,9 @@ from solver import (
     Put,
     regular_coupons,
 )
+from tests.support.closed_forms import forward_call
+
+TENORS = (0.25, 1.0, 3.0, 5.0, 10.0)
 
 
 def callable_bond(rng, credit, parities=(30.0, 200.0)):
@@ -39,3 +42,19 @@ def callable_bond(rng, credit, parities=(30.0, 200.0)):
     payout = rng.choice([{}, {}, {"dividend_yield": 0.03}, {"dividends": dividends}])
     rates = rng.choice([rate, Curve((1.0, 5.0), (rate, rate + 0.01))])
     return bond, Market(spot, rng.uniform(0.15, 0.7), rates, credit, **payout)
+
+
+def mean_to(quotes, time):
+    return quotes.values[quotes.times.index(time)] if isinstance(quotes, Curve) else quotes
+
+
+def zero_and_call(market, maturity):
+    """A bond that converts at the forward, and its price from the market's quotes alone."""
+    rate, growth = mean_to(market.rate, maturity), -market.dividend_yield - market.borrow_cost
+    forward = market.spot * math.exp((rate + growth) * maturity) - sum(
+        d.amount * math.exp((rate + growth) * (maturity - d.time)) for d in market.dividends
+    )
+    bond = Bond(maturity, 100 / forward, conversion=Conversion(maturity, maturity))
+    zero = 100 * math.exp(-mean_to(market.credit, maturity) * maturity)
+    call = forward_call(100.0, 100.0, mean_to(market.volatility, maturity) ** 2 * maturity)
+    return bond, math.exp(-rate * maturity) * zero, math.exp(-rate * maturity) * call
