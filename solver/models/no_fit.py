@@ -1,17 +1,21 @@
 """What would fit, where nothing does."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from solver.checks.inputs import Inputs
 from solver.errors import PricingError
+from solver.models.calibration.fit import has_fit
 from solver.models.curves import raised, scaled
-from solver.models.prepare import prepared
+from solver.models.prepare import restated_market
 from solver.terms import AFV, Curve, Market
 
 _MOST_VOLATILITY = 3.0
-_HALVINGS = 13
+_VOLATILITIES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, _MOST_VOLATILITY)
+_PARTS = (1.0, 0.3, 0.1, 0.01, 0.001, 0.0)
+_HALVINGS = 10
 _MARGIN = 1.001  # so that the figure fits as it is printed
 
 
@@ -22,12 +26,15 @@ def refusal_of(inputs: Inputs) -> PricingError:
     quoted = market.volatility
     highest = max(quoted.values) if isinstance(quoted, Curve) else quoted
     remedies, field = [], "market.volatility"
-    rise = _edge(
-        inputs,
-        lambda rise: replace(market, volatility=raised(quoted, rise)),
-        max(_MOST_VOLATILITY - highest, 0.0),
-        0.0,
-    )
+
+    def fits_raised(rise: float) -> bool:
+        return _fits(inputs, replace(market, volatility=raised(quoted, rise)))
+
+    def fits_scaled(part: float) -> bool:
+        return _fits(inputs, replace(market, credit=scaled(market.credit, part)))
+
+    rises = [level - highest for level in _VOLATILITIES if level > highest]
+    rise = _edge(fits_raised, [0.0, *rises])
     if rise is None:
         remedies.append(f"no volatility up to {_MOST_VOLATILITY:g} fits")
         field = "market.credit"
@@ -38,7 +45,7 @@ def refusal_of(inputs: Inputs) -> PricingError:
             if isinstance(quoted, Curve)
             else f"the least volatility that fits is {least:.4g}"
         )
-    part = _edge(inputs, lambda part: replace(market, credit=scaled(market.credit, part)), 0.0, 1.0)
+    part = _edge(fits_scaled, _PARTS)
     if part is None:
         field = "market.dividends" if rise is None else field
     elif isinstance(market.credit, Curve):
@@ -55,24 +62,23 @@ def refusal_of(inputs: Inputs) -> PricingError:
     )
 
 
-def _edge(
-    inputs: Inputs, market_at: Callable[[float], Market], fitting: float, failing: float
-) -> float | None:
-    """The value that fits nearest to one that does not; None if even `fitting` does not."""
+def _fits(inputs: Inputs, market: Market) -> bool:
+    assert isinstance(inputs.model, AFV)
+    try:
+        return has_fit(inputs.bond, restated_market(market, inputs.model), inputs.model)
+    except PricingError:
+        return False
 
-    def fits(value: float) -> bool:
-        try:
-            prepared(inputs._replace(market=market_at(value)))
-        except PricingError:
-            return False
-        return True
 
-    if not fits(fitting):
-        return None
-    for _ in range(_HALVINGS):
-        middle = 0.5 * (fitting + failing)
-        fitting, failing = (middle, failing) if fits(middle) else (fitting, middle)
-    return fitting
+def _edge(fits: Callable[[float], bool], values: Sequence[float]) -> float | None:
+    """Where `values`, of which the first does not fit, begin to; None if they never do."""
+    for failing, fitting in pairwise(values):
+        if fits(fitting):
+            for _ in range(_HALVINGS):
+                middle = 0.5 * (fitting + failing)
+                fitting, failing = (middle, failing) if fits(middle) else (fitting, middle)
+            return fitting
+    return None
 
 
 def _printed(value: float, rounding: Callable[[float], int]) -> float:

@@ -11,7 +11,7 @@ from solver.models.calibration.fit import Fit, fit_of
 from solver.models.currency import in_bond_currency
 from solver.models.curves import scaled
 from solver.models.floating import floats, with_fixed_coupons
-from solver.terms import AFV
+from solver.terms import AFV, Market, Model
 
 
 def prepared(inputs: Inputs) -> Inputs:
@@ -25,11 +25,8 @@ def prepared_with_fit(inputs: Inputs, start: float = 0.0) -> tuple[Inputs, Fit |
     fit = None
     if floats(bond):
         bond = with_fixed_coupons(bond, market.rate)
-    if market.fx is not None:
-        market = in_bond_currency(market, market.fx)
+    market = restated_market(market, model)
     if isinstance(given := model, AFV):
-        if given.credit_is_spread:
-            market = replace(market, credit=scaled(market.credit, 1.0 / (1.0 - given.recovery)))
         reference = (given.reference_spot or inputs.market.spot) / exchange_rate(inputs)
         if given.calibrate:
             # The fitted base hazard makes up for any reference, and is best scaled at the spot.
@@ -37,6 +34,15 @@ def prepared_with_fit(inputs: Inputs, start: float = 0.0) -> tuple[Inputs, Fit |
             market, reference = fit.market, market.spot
         model = AFV(given.stock_drop, given.recovery, given.hazard_elasticity, reference)
     return Inputs(bond, market, model, numerics), fit
+
+
+def restated_market(market: Market, model: Model) -> Market:
+    """In the bond's currency, and under AFV with a hazard rate."""
+    if market.fx is not None:
+        market = in_bond_currency(market, market.fx)
+    if isinstance(model, AFV) and model.credit_is_spread:
+        market = replace(market, credit=scaled(market.credit, 1.0 / (1.0 - model.recovery)))
+    return market
 
 
 def exchange_rate(inputs: Inputs) -> float:

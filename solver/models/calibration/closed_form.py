@@ -1,4 +1,4 @@
-"""The fit for a constant hazard and a share that drops to nothing.
+"""The fit for a constant hazard and a share that drops to nothing, or not at all.
 
 The model's total variance w to each pillar solves Q·Black(F/Q, F, w) = Black(F, F, market's).
 """
@@ -11,9 +11,11 @@ _ROOT_2, _ROOT_2_PI = math.sqrt(2.0), math.sqrt(2.0 * math.pi)
 _MOST_ITERATIONS = 60
 
 
-def closed_form_factors(stretches: list[Stretch]) -> Factors | None:
+def closed_form_factors(stretches: list[Stretch], drops: bool) -> Factors | None:
     """None where default alone makes the call to maturity dearer than the market's."""
     variances, hazards = totals_by_pillar(stretches)
+    if not drops:  # default is then nothing to a call
+        hazards = [0.0] * len(hazards)
     targets = [_covered(math.sqrt(variance), 0.0) for variance in variances]
     last = _variance_for(targets[-1], variances[-1], hazards[-1])
     if last is None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solver.kernels.records import CREDIT, VOLATILITY
 from solver.models.calibration.closed_form import closed_form_factors
-from solver.models.calibration.forward_solve import solved_factors
+from solver.models.calibration.forward_solve import ForwardSolve
 from solver.models.calibration.pillars import pillars_for
 from solver.models.calibration.targets import (
     Factors,
@@ -36,9 +36,12 @@ def fit_of(bond: Bond, market: Market, model: AFV, start: float = 0.0) -> Fit:
     pillars = pillars_for(bond, market)
     forwards = forwards_of(market, bond.maturity)
     ends, stretches = stretches_of(market, forwards, pillars, start)
-    factors = _factors(stretches, model)
+    if _needs_a_solve(stretches, model):
+        factors = ForwardSolve(stretches, model).factors()
+    else:
+        factors = closed_form_factors(stretches, model.stock_drop == 1.0)
     if factors is None:
-        raise NoFitError("market.volatility", "no fit exists")
+        raise NoFitError("market.volatility", "is too low for `calibrate` to have a fit")
     variances, hazards = [], []
     for end, stretch in zip(ends, stretches, strict=True):
         row = forwards.row_before(end)
@@ -54,15 +57,17 @@ def fit_of(bond: Bond, market: Market, model: AFV, start: float = 0.0) -> Fit:
     return Fit(fitted, listed, _warnings(pillars, stretches, factors))
 
 
-def _factors(stretches: list[Stretch], model: AFV) -> Factors | None:
-    if not any(stretch.dividend for stretch in stretches):
-        is_safe = not any(stretch.hazard for stretch in stretches)
-        if is_safe or model.hazard_elasticity == model.stock_drop == 0.0:
-            count = stretches[-1].pillar + 1
-            return Factors([1.0] * count, [1.0] * count, [0.0] * count)
-        if model.hazard_elasticity == 0.0 and model.stock_drop == 1.0:
-            return closed_form_factors(stretches)
-    return solved_factors(stretches, model)
+def has_fit(bond: Bond, market: Market, model: AFV) -> bool:
+    forwards = forwards_of(market, bond.maturity)
+    _, stretches = stretches_of(market, forwards, pillars_for(bond, market), 0.0)
+    if _needs_a_solve(stretches, model):
+        return ForwardSolve(stretches, model).has_fit()
+    return closed_form_factors(stretches, model.stock_drop == 1.0) is not None
+
+
+def _needs_a_solve(stretches: list[Stretch], model: AFV) -> bool:
+    is_plain = model.hazard_elasticity == 0.0 and model.stock_drop in (0.0, 1.0)
+    return any(each.dividend or (each.hazard and not is_plain) for each in stretches)
 
 
 def _warnings(pillars: list[float], stretches: list[Stretch], factors: Factors) -> list[Notice]:

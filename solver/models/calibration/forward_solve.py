@@ -8,10 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.models.calibration.bootstrap import PILLAR, STRETCH, WORK_ROWS, bootstrap
 from solver.models.calibration.density import FACTOR_FIELDS
-from solver.models.calibration.targets import LEAST_FACTOR, Factors, Stretch, totals_by_pillar
+from solver.models.calibration.targets import (
+    LEAST_FACTOR,
+    Factors,
+    NoFitError,
+    Stretch,
+    totals_by_pillar,
+)
 from solver.roots import crossing
 from solver.stopping import raise_if_stopped
 from solver.terms import AFV
@@ -24,43 +31,76 @@ _LEAST_STEPS, _LEAST_STEPS_A_PILLAR = 24, 3
 _SPREADING_WEIGHT, _MOST_SPREADING = 8.0, 25.0
 _HAZARD_A_STEP = 0.04  # while survival is near 1
 _MOST_HAZARD = 16.0  # in total: what survives this is worth nothing
+_MOST_STRETCHES = 80
 _MET = 2e-9
 
 
-def solved_factors(stretches: list[Stretch], model: AFV) -> Factors | None:
-    """None where no factors meet the survival curve and the call to maturity."""
-    stretches = _with_hazard_bounded(stretches)
-    variances, hazards = totals_by_pillar(stretches)
-    targets, steps = _records(stretches, variances, hazards, model.hazard_elasticity)
-    lost = -sum([math.log1p(-stretch.dividend) for stretch in stretches])
-    geometry = _geometry(math.sqrt(variances[-1]), hazards[-1], lost, model.hazard_elasticity)
-    work = np.zeros((WORK_ROWS, geometry.shape[1]))
-    rows = np.empty((geometry.shape[1] // 2 + 1, FACTOR_FIELDS))
-    solves: dict[float, Any] = {}
+class ForwardSolve:
+    def __init__(self, stretches: list[Stretch], model: AFV) -> None:
+        stretches = _with_hazard_bounded(_thinned(stretches))
+        variances, hazards = totals_by_pillar(stretches)
+        self._model, self._least = model, LEAST_FACTOR * variances[-1]
+        elasticity = model.hazard_elasticity
+        self._targets, self._steps = _records(stretches, variances, hazards, elasticity)
+        self._lost = -sum([math.log1p(-stretch.dividend) for stretch in stretches])
+        deviation = math.sqrt(variances[-1])
+        self._geometry = _geometry(deviation, hazards[-1], self._lost, elasticity)
+        self._solves: dict[float, Any] = {}
 
-    def miss_within(budget: float) -> float:
+    def has_fit(self) -> bool:
+        return self._miss_within(self._least) < 0.0
+
+    def factors(self) -> Factors | None:
+        """None where even the least variance makes the call to maturity too dear."""
+        budget = math.inf
+        if (miss := self._miss_within(budget)) > _MET:
+            # Total variance cannot fall, and the call to maturity has the first claim on it.
+            if (at_least := self._miss_within(self._least)) >= 0.0:
+                return None
+            pillars = self._solves[budget]
+            most = float(pillars["variance_factor"] @ pillars["variance"])
+            self._solves[most], ends = pillars, ((most, miss), (self._least, at_least))
+            budget, _ = crossing(self._miss_within, *ends, _MET, 1e-9 * most)
+        answers = ("variance_factor", "hazard_factor", "miss")
+        return Factors(*(self._solves[budget][name].tolist() for name in answers))
+
+    def _miss_within(self, budget: float) -> float:
         """At maturity, if the model's total variance may be no more than this."""
         raise_if_stopped()
-        pillars = solves[budget] = targets.copy()
+        pillars = self._solves[budget] = self._targets.copy()
         pillars["budget"] += budget
-        found = bootstrap(
-            pillars, steps, geometry, work, rows, model.hazard_elasticity, model.stock_drop
-        )
-        return float(pillars["miss"][-1]) if found else math.nan
+        nodes, model = self._geometry.shape[1], self._model
+        work, rows = np.zeros((WORK_ROWS, nodes)), np.empty((nodes // 2 + 1, FACTOR_FIELDS))
+        space = self._steps, self._geometry, work, rows
+        if bootstrap(pillars, *space, model.hazard_elasticity, model.stock_drop):
+            return float(pillars["miss"][-1])
+        if self._lost > 0.0 and model.hazard_elasticity > 0.0:
+            raise PricingError(
+                "market.dividends",
+                "would take the share to nothing, and so to default, more often than the market's "
+                "credit allows; give them as a `dividend_yield`, or set `hazard_elasticity` to 0",
+            )
+        raise NoFitError("market.credit", "no base hazard meets this survival curve")
 
-    budget = math.inf
-    miss = miss_within(budget)
-    if miss > _MET:
-        # Total variance cannot fall, and the call to maturity has the first claim on it.
-        pillars, least = solves[budget], LEAST_FACTOR * variances[-1]
-        most = float(pillars["variance_factor"] @ pillars["variance"])
-        if not (at_least := miss_within(least)) < 0.0:
-            return None
-        budget, miss = crossing(miss_within, (most, miss), (least, at_least), _MET, 1e-12 * most)
-    if not abs(miss) < 1e-6 or budget not in solves:
-        return None
-    answers = ("variance_factor", "hazard_factor", "miss")
-    return Factors(*(solves[budget][name].tolist() for name in answers))
+
+def _thinned(stretches: list[Stretch]) -> list[Stretch]:
+    """Very many are joined, a few at a time. Totals and the forward stay as they were."""
+    group = math.ceil(len(stretches) / _MOST_STRETCHES)
+    if group == 1:
+        return stretches
+    joined = stretches[:1]
+    for index, stretch in enumerate(stretches[1:], 1):
+        if index % group == 0 or stretch.pillar != (last := joined[-1]).pillar:
+            joined.append(stretch)
+            continue
+        joined[-1] = stretch._replace(
+            length=last.length + stretch.length,
+            variance=last.variance + stretch.variance,
+            hazard=last.hazard + stretch.hazard,
+            growth=last.growth + stretch.growth,
+            dividend=1.0 - (1.0 - last.dividend) * (1.0 - stretch.dividend),
+        )
+    return joined
 
 
 def _with_hazard_bounded(stretches: list[Stretch]) -> list[Stretch]:
