@@ -23,12 +23,12 @@ from solver.roots import crossing
 from solver.stopping import raise_if_stopped
 from solver.terms import AFV
 
-_SPACING, _FINEST_SPACING = 0.28, 0.04
+_SPACING, _FINEST_SPACING = 0.28, 0.08
 _SHARPENING = 0.25
 _DEVIATIONS = 4.5
 _CORE_PER_DEVIATION, _WIDEST_CORE = 0.25, 0.6
 _LEAST_STEPS, _LEAST_STEPS_A_PILLAR = 24, 3
-_SPREADING_WEIGHT, _MOST_SPREADING = 8.0, 25.0
+_SPREADING_WEIGHT, _MOST_SPREADING = 8.0, 15.0
 _HAZARD_A_STEP = 0.04  # while survival is near 1
 _MOST_HAZARD = 16.0  # in total: what survives this is worth nothing
 _MOST_STRETCHES = 80
