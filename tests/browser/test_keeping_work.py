@@ -58,6 +58,9 @@ def test_a_broken_link_says_so_and_leaves_the_bond(explorer, live_server):
         explorer.page.goto(f"{live_server}/{fragment}")
         expect(explorer["#status"]).to_contain_text(reason)
         expect(explorer.field("market.spot")).to_have_value("91.5")
+    explorer.settle()
+    explorer.page.reload()
+    assert explorer.figure("parity") == 91.5
 
 
 def test_undo_takes_back_a_field_a_clause_or_a_whole_bond(explorer):

@@ -86,6 +86,18 @@ def test_a_put_that_loses_its_date_is_seen_to_change(explorer):
     assert put.locator(".span").bounding_box()["width"] == pytest.approx(track["width"], abs=1)
 
 
+def test_a_perpetual_s_rights_stay_on_the_timeline(explorer):
+    coupon = {"rate": "7%", "frequency": 4, "first_date": 0.25}
+    calls = [{"start": 2, "price": 110}]
+    bond = {"maturity": "perpetual", "conversion_ratio": 1, "coupon": coupon, "calls": calls}
+    explorer.enter_json(BENCHMARK | {"bond": bond})
+    expect(explorer["#understood"]).to_contain_text("Coupons without end")
+    track, span = (
+        explorer[f'[data-kind="call"] .{part}'].bounding_box() for part in ("track", "span")
+    )
+    assert span["x"] + span["width"] == pytest.approx(track["x"] + track["width"], abs=1)
+
+
 def test_the_market_price_gives_cheapness_implied_volatility_and_yields(explorer, service):
     for name in ("#figure-price", "#target", "#implied-result", "#figure-yield_to_put"):
         expect(explorer[name]).to_be_in_viewport()
@@ -135,6 +147,8 @@ def test_the_what_if_table_agrees_with_repricing(explorer, service):
 
     explorer.fill({"market.volatility": "8%"})
     expect(explorer["#hedge tbody th small"]).to_have_text(["18.0%", "13.0%", "8.0%", "3.0%"])
+    explorer.enter_json(BENCHMARK | {"bond": {"maturity": 0.1, "conversion_ratio": 1}})
+    expect(explorer["#hedge .warning"]).to_contain_text("matured")
 
 
 def test_the_endings_are_the_service_s(explorer, service):

@@ -26,7 +26,10 @@ async function start() {
   startOpening(workspace, book);
   startViews();
   byId("terms").onsubmit = (event) => event.preventDefault();
-  window.onhashchange = () => workspace.follow();
+  window.onhashchange = () => {
+    showView("bond");
+    workspace.follow();
+  };
 
   await workspace.follow();
   if (!workspace.sheet) {

@@ -108,7 +108,12 @@ const ENTRIES = {
   ...within("model", {
     name: { label: "Credit model", show: true },
     recovery: { notation: rate, show: true, applies: underAfv, hint: "0%" },
-    stock_drop: { notation: rate, show: true, applies: underAfv },
+    stock_drop: {
+      notation: rate,
+      show: true,
+      applies: (field) => underAfv(field) && !field.request.bond?.exchangeable,
+      hint: "100%",
+    },
     hazard_elasticity: { show: true, applies: underAfv, hint: "0" },
     reference_spot: { notation: money, applies: sibling("hazard_elasticity"), hint: "spot" },
     calibrate: { show: true, applies: underAfv },

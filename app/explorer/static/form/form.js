@@ -179,9 +179,13 @@ export class TermsForm {
     }
     if (path === "market.closes") {
       const summary = node.appendChild(note(""));
-      this.#updates.push(() =>
-        summary.replaceChildren(...closesSummary(field, this.#filler(field))),
-      );
+      let summarised;
+      this.#updates.push(() => {
+        // Only for new closes, or its buttons would lose the focus.
+        if (summarised === field.value) return;
+        summarised = field.value;
+        summary.replaceChildren(...closesSummary(field, this.#filler(field)));
+      });
     }
     return at(field, node);
   }

@@ -44,6 +44,12 @@ export function showGreeks(result) {
     `time steps${error == null ? "" : `; estimated error ${error.toPrecision(2)} points`}.`;
 }
 
-export function warningItem({ code, message }) {
+/** The warnings of `result` that the Greeks did not have, one of each kind. */
+export function furtherWarnings({ warnings }, greeks) {
+  const shown = new Set(greeks.warnings.map(({ code }) => code));
+  return warnings.filter(({ code }) => !shown.has(code) && shown.add(code)).map(warningItem);
+}
+
+function warningItem({ code, message }) {
   return element("li", { className: "warning" }, message, " ", element("code", {}, code));
 }

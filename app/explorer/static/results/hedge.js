@@ -16,11 +16,12 @@ export async function priceHedge(request, signal, moves = VOLATILITY_MOVES) {
   );
   const width = SPOT_MOVES.length;
   try {
-    const { results } = await post("scenarios", { ...request, scenarios }, signal);
-    return moves.map((move, row) => ({
+    const { results, warnings } = await post("scenarios", { ...request, scenarios }, signal);
+    const rows = moves.map((move, row) => ({
       move,
       cells: results.slice(row * width, (row + 1) * width),
     }));
+    return { rows, warnings };
   } catch (error) {
     const named = error instanceof Problem && /^scenarios\[(\d+)\]/.exec(error.errors[0]?.field);
     const refused = named && scenarios[named[1]].volatility;
@@ -33,7 +34,7 @@ export async function priceHedge(request, signal, moves = VOLATILITY_MOVES) {
   }
 }
 
-export function showHedge(rows, request) {
+export function showHedge({ rows }, request) {
   const measure = byId("hedge-measure").value;
   const isProfit = measure !== "price";
   const largest = Math.max(

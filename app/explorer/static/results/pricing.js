@@ -1,11 +1,11 @@
 // Prices the sheet whenever it changes: the Greeks first, and then every panel side by side.
 
 import { asCurl, onProblem, post } from "../api.js";
-import { byId } from "../dom.js";
+import { byId, element } from "../dom.js";
 import { numberOf } from "../text/numbers.js";
 import { copy } from "../transfer.js";
 import { showEndings } from "./endings.js";
-import { showGreeks } from "./figures.js";
+import { furtherWarnings, showGreeks } from "./figures.js";
 import { priceHedge, showHedge } from "./hedge.js";
 import { showProfiles } from "./plots.js";
 import { showPanelProblem, showProblem } from "./problem.js";
@@ -66,8 +66,7 @@ export class Pricing {
     if (greeks) {
       refuse(null);
       showGreeks(greeks);
-      const panel = (id, filling) =>
-        filling.catch(onProblem((problem) => showPanelProblem(id, problem, this.#again)));
+      const panel = (id, filling) => this.#panel(id, filling, greeks);
       await Promise.all([
         this.quote.solve(greeks, signal),
         panel("understood", this.#plot(request, greeks, signal)),
@@ -76,6 +75,14 @@ export class Pricing {
       ]);
     }
     if (!signal.aborted) byId("results").ariaBusy = "false";
+  }
+
+  /** `filling` draws the panel and gives the answer that it drew, whose warnings then follow. */
+  async #panel(id, filling, greeks) {
+    const refuse = (problem) => showPanelProblem(id, problem, this.#again);
+    const answer = await filling.catch(onProblem(refuse));
+    const warnings = answer ? furtherWarnings(answer, greeks) : [];
+    if (warnings.length) byId(id).append(element("ul", {}, ...warnings));
   }
 
   async #plot(request, greeks, signal) {
@@ -97,32 +104,28 @@ export class Pricing {
     showTables(surface, greeks);
     showProfiles(surface, greeks, spot);
     showSurface(surface, byId("measures").querySelector(":checked").value, spot);
+    return surface;
   }
 
-  async #analyse(request, signal) {
-    const price = quotedPrice(this.workspace.sheet);
+  async #analyse(request, signal, price = quotedPrice(this.workspace.sheet)) {
     const isQuoted = Object.keys(price).length > 0;
-    const ask = (body, basis) =>
-      this.#post("analysis", body, signal).then((analysis) => {
-        showYields(analysis, basis);
-        showEndings(analysis);
-      });
     try {
-      await ask({ ...request, ...price }, isQuoted ? "at market" : "at model");
+      const analysis = await this.#post("analysis", { ...request, ...price }, signal);
+      showYields(analysis, isQuoted ? "at market" : "at model");
+      showEndings(analysis);
+      return analysis;
     } catch (error) {
-      if (signal.aborted) return;
-      showYields({}, "");
       // The endings do not depend on a market price that was refused.
-      if (!isQuoted || error.status !== 422) throw error;
-      await ask(request, "at model");
+      if (isQuoted && error.status === 422) return this.#analyse(request, signal, {});
+      if (!signal.aborted) showYields({}, "");
+      throw error;
     }
   }
 
   async #hedge(request, signal) {
     const question = [request, byId("hedge-days").value];
-    showHedge(
-      await this.#recall("scenarios", question, () => priceHedge(request, signal)),
-      request,
-    );
+    const table = await this.#recall("scenarios", question, () => priceHedge(request, signal));
+    showHedge(table, request);
+    return table;
   }
 }

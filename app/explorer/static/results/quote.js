@@ -6,7 +6,7 @@ import { creditField } from "../form/model.js";
 import { announce } from "../status.js";
 import { NONE, format, percent, signed, when, words } from "../text/format.js";
 import { numberOf, readNumber, withUnit } from "../text/numbers.js";
-import { tile, warningItem } from "./figures.js";
+import { furtherWarnings, tile } from "./figures.js";
 
 const IMPLIED_DIGITS = 6;
 
@@ -85,8 +85,7 @@ export class Quote {
     this.#answer = { field, text, value: entered(field, result.implied) };
     enable(byId("use"), true);
     byId("implied-result").textContent = text;
-    const isNew = ({ code }) => greeks.warnings.every((shown) => shown.code !== code);
-    byId("implied-notes").replaceChildren(...result.warnings.filter(isNew).map(warningItem));
+    byId("implied-notes").replaceChildren(...furtherWarnings(result, greeks));
   }
 
   #use() {

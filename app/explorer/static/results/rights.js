@@ -26,7 +26,7 @@ export function showRights({ rights, cash_flows: flows, times, dates }) {
   function mark(start, end, text) {
     const node = element("i", { className: end > start ? "span" : "day", title: text });
     node.style.left = share(start);
-    if (end > start) node.style.width = share(end - start);
+    if (end > start) node.style.width = share(Math.min(end, life) - start);
     return node;
   }
 
@@ -61,7 +61,12 @@ export function showRights({ rights, cash_flows: flows, times, dates }) {
       "dl",
       {},
       ...lanes,
-      lane("payments", "Payments", payments, sentences([paymentsInWords(flows)])),
+      lane(
+        "payments",
+        "Payments",
+        payments,
+        sentences([paymentsInWords(flows, held.has("mandatory"))]),
+      ),
     ),
   );
 }
@@ -80,14 +85,19 @@ function withWholeDates(text) {
   return parts.map((part, index) => (index % 2 ? element("time", {}, part) : part));
 }
 
-function paymentsInWords(flows) {
+function paymentsInWords(flows, isMandatory) {
   const coupons = flows.filter(({ kind }) => kind === "coupon");
   const redemption = flows.find(({ kind }) => kind === "redemption");
   const amount = (flow) => Number(flow.amount.toFixed(4));
   const day = (flow) => (flow.date ? `on ${flow.date}` : `at ${when(flow.time)}`);
+  // A perpetual's payments are listed only for a while.
+  const toCome =
+    redemption || isMandatory
+      ? `${count(coupons.length, "coupon")} to come`
+      : "Coupons without end";
   return [
     coupons.length
-      ? `${count(coupons.length, "coupon")} to come, the next of ${amount(coupons[0])} ${day(coupons[0])}.`
+      ? `${toCome}, the next of ${amount(coupons[0])} ${day(coupons[0])}.`
       : "No coupons.",
     redemption ? `Redeemed at ${amount(redemption)} ${day(redemption)}.` : "No redemption in cash.",
   ].join(" ");

@@ -67,7 +67,8 @@ function startUndo(workspace) {
   document.addEventListener("keydown", (event) => {
     const key = (event.ctrlKey || event.metaKey) && !event.altKey && event.key.toLowerCase();
     // A box that is no part of the sheet keeps the browser's own undo.
-    if (!["z", "y"].includes(key) || event.target.closest(".scratch")) return;
+    if (!["z", "y"].includes(key) || event.target.closest(".scratch") || byId("bond").hidden)
+      return;
     event.preventDefault();
     workspace.step(key === "y" || event.shiftKey ? "redo" : "undo");
   });

@@ -51,6 +51,7 @@ export class Workspace extends EventTarget {
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       complain(`The link was not opened. ${error.message}`);
+      if (this.sheet) this.#changed("replaceState", false);
     }
   }
 
