@@ -26,12 +26,12 @@ async function start() {
   startOpening(workspace, book);
   startViews();
   byId("terms").onsubmit = (event) => event.preventDefault();
-  window.onhashchange = () => {
+  window.onhashchange = ({ newURL }) => {
     showView("bond");
-    workspace.follow();
+    workspace.follow(newURL);
   };
 
-  await workspace.follow();
+  await workspace.follow(location.href);
   if (!workspace.sheet) {
     workspace.open({ name: "benchmark", request: structuredClone(examples.benchmark) });
   }

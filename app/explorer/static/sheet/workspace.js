@@ -41,11 +41,12 @@ export class Workspace extends EventTarget {
     return !!sheet;
   }
 
-  /** Take up the sheet in the address, if it holds one. */
-  async follow() {
-    if (!isLink(location.hash)) return;
+  /** Take up the sheet in `address`, if it holds one. */
+  async follow(address) {
+    const { hash } = new URL(address);
+    if (!isLink(hash)) return;
     try {
-      const sheet = await readLink(location.hash);
+      const sheet = await readLink(hash);
       this.history.record(sheet);
       this.#replace(sheet, "replaceState", true);
     } catch (error) {
