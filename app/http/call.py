@@ -29,7 +29,7 @@ class Call:
 
     def run(self, function: Callable[..., Result], *arguments: Any) -> Awaitable[Result]:
         """`function(*arguments)`, in a worker."""
-        return self.pool.run(function, *arguments, is_slow=len(self.body) > _QUICK_BODY)
+        return self.pool.run(function, *arguments, is_bulk=len(self.body) > _QUICK_BODY)
 
     async def map(
         self,

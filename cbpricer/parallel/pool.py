@@ -1,16 +1,19 @@
 """Shares workers between quick jobs and slow ones, so that neither starves the other.
 
-There are two workers for each core, and jobs that are known to be slow get half of them. Nobody
-knows a job's cost beforehand, so the other half may fill with slow jobs too. If another job then
-waits, the one that has run least is stopped, and starts again as a slow one.
+There are two workers for each core, and three lanes of jobs that take turns at them. A job is quick
+unless it is said to be bulk, and bulk jobs get half of the workers at most. But nobody knows a
+job's cost beforehand. So if every worker is held by a job that has proved slow, and another waits,
+the one that has run least is stopped. It starts again in the slow lane, which also gets half at
+most, and is never stopped to make way again.
 """
 
 import asyncio
+import math
 import time
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
 from cbpricer.parallel.launchers import Launcher
@@ -26,9 +29,20 @@ _LAUNCH_ATTEMPTS = 3
 
 
 @dataclass(slots=True, eq=False)
+class _Lane:
+    most_running: float
+    running: int = 0
+    waiting: "OrderedDict[_Job, None]" = field(default_factory=OrderedDict)
+
+    @property
+    def wants_a_worker(self) -> bool:
+        return bool(self.waiting) and self.running < self.most_running
+
+
+@dataclass(slots=True, eq=False)
 class _Job:
     message: bytes
-    is_slow: bool
+    lane: _Lane
     outcome: asyncio.Future[Reply]
     began: float = 0.0
     is_displaced: bool = False
@@ -43,12 +57,11 @@ class Pool:
         self.failure: Exception | None = None  # why no worker can be started
         self.launches = 0
         self._launcher = launcher
-        self._quick: OrderedDict[_Job, None] = OrderedDict()
-        self._slow: OrderedDict[_Job, None] = OrderedDict()
+        self._quick, self._bulk, self._slow = _Lane(math.inf), _Lane(cores), _Lane(cores)
+        self._lanes = deque([self._quick, self._bulk, self._slow])
         self._starting: set[Link] = set()
         self._idle: list[Link] = []
         self._busy: dict[Link, _Job] = {}
-        self._slow_running = 0
         self._attempts_left = 1
         self._next_launch = 0.0
         self._started = asyncio.Event()
@@ -76,7 +89,7 @@ class Pool:
             await asyncio.wait_for(self._started.wait(), seconds)
         return self._started.is_set()
 
-    async def run(self, function: Callable[..., T], *arguments: Any, is_slow: bool = False) -> T:
+    async def run(self, function: Callable[..., T], *arguments: Any, is_bulk: bool = False) -> T:
         """`function(*arguments)`, in a worker. If cancelled, it ends once the work has stopped.
 
         A job whose worker dies is tried once more, and then raises `WorkerLost`.
@@ -84,8 +97,9 @@ class Pool:
         if self.failure:
             raise WorkerLost
         loop = asyncio.get_running_loop()
-        job = _Job(framed((function, arguments)), is_slow, loop.create_future())
-        self._queue(job)[job] = None
+        lane = self._bulk if is_bulk else self._quick
+        job = _Job(framed((function, arguments)), lane, loop.create_future())
+        job.lane.waiting[job] = None
         self._dispatch()
         try:
             value, error, _ = await job.outcome
@@ -99,11 +113,8 @@ class Pool:
         finally:
             del error, job  # the traceback holds this frame; a cycle would keep the request
 
-    def _queue(self, job: _Job) -> OrderedDict[_Job, None]:
-        return self._slow if job.is_slow else self._quick
-
     async def _abandon(self, job: _Job) -> None:
-        self._queue(job).pop(job, None)
+        job.lane.waiting.pop(job, None)
         for link, running in self._busy.items():
             if running is job:
                 job.outcome = asyncio.get_running_loop().create_future()
@@ -117,13 +128,13 @@ class Pool:
         while self._idle and (job := self._next_job()):
             link = self._idle.pop()  # the latest, whose caches know the latest bonds
             self._busy[link] = job
-            self._slow_running += job.is_slow
+            job.lane.running += 1
             job.began = time.monotonic()
             link.send(job.message)
         if self._idle or self._starting or self.failure:
             return
         if len(self._busy) == 2 * self.cores:
-            if self._quick and not self._timer:
+            if not self._timer and (self._quick.wants_a_worker or self._bulk.wants_a_worker):
                 self._make_way()
         elif (wait := self._next_launch - time.monotonic()) > 0:
             self._dispatch_after(wait)
@@ -131,14 +142,17 @@ class Pool:
             self._starting.add(Link(self._launcher, self._on_reply))
 
     def _next_job(self) -> _Job | None:
-        queue = self._slow if self._slow and self._slow_running < self.cores else self._quick
-        return queue.popitem(last=False)[0] if queue else None
+        for _ in range(len(self._lanes)):
+            self._lanes.rotate()
+            if self._lanes[0].wants_a_worker:
+                return self._lanes[0].waiting.popitem(last=False)[0]
+        return None
 
     def _make_way(self) -> None:
         if any(link.is_stopping for link in self._busy):
             return
-        unclassed = ((link, job) for link, job in self._busy.items() if not job.is_slow)
-        link, job = max(unclassed, key=lambda pair: pair[1].began)
+        movable = ((link, job) for link, job in self._busy.items() if job.lane is not self._slow)
+        link, job = max(movable, key=lambda pair: pair[1].began)
         if (wait := job.began + SLOW_SECONDS - time.monotonic()) > 0:
             self._dispatch_after(wait)
         elif not job.outcome.cancelled():
@@ -157,7 +171,7 @@ class Pool:
             self._starting.remove(link)
             self._on_start(link, reply.error)
         elif job := self._busy.pop(link, None):
-            self._slow_running -= job.is_slow
+            job.lane.running -= 1
             if not reply.is_last:
                 self._idle.append(link)
             self._settle(job, reply)
@@ -182,17 +196,18 @@ class Pool:
         if job.outcome.cancelled():
             return
         if job.is_displaced and isinstance(reply.error, Stopped | WorkerLost):
-            job.is_displaced, job.is_slow = False, True
+            job.is_displaced, job.lane = False, self._slow
         elif isinstance(reply.error, WorkerLost) and not job.was_lost:
             job.was_lost = True
         else:
             job.outcome.set_result(reply)
             return
-        self._queue(job)[job] = None
+        job.lane.waiting[job] = None
 
     def _fail(self, error: Exception) -> None:
         self.failure = error
         self._started.set()
-        for job in (*self._quick, *self._slow, *self._busy.values()):
+        waiting = (job for lane in self._lanes for job in lane.waiting)
+        for job in (*waiting, *self._busy.values()):
             if not job.outcome.done():
                 job.outcome.set_result(Reply(None, WorkerLost()))

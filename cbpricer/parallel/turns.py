@@ -34,9 +34,9 @@ async def in_turns(
     quick_until = time.monotonic() + SLOW_SECONDS
 
     async def take_turn(indices: list[int]) -> list[Result]:
-        is_slow = time.monotonic() > quick_until
+        is_bulk = time.monotonic() > quick_until
         try:
-            return await pool.run(_turn, function, [items[i] for i in indices], is_slow=is_slow)
+            return await pool.run(_turn, function, [items[i] for i in indices], is_bulk=is_bulk)
         except WorkerLost:
             if if_lost is None or pool.failure:
                 raise

@@ -1,5 +1,6 @@
 import copy
 import threading
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -40,12 +41,14 @@ class Gate:
 
     def __init__(self):
         self.seen = []
+        self.seconds = 0
         self.open = threading.Event()
 
     def __call__(self, document):
         self.seen.append(document["id"])
         while document["id"] == "slow" and not self.open.wait(0.005):
             raise_if_stopped()
+        time.sleep(self.seconds)
         return document
 
     def wait_for(self, requests):

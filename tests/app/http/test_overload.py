@@ -109,13 +109,16 @@ def test_work_that_is_slow_to_stop_still_counts_as_in_flight(start, price_with):
 
 
 @pytest.mark.parametrize("slow_requests", [2, 4, 9])
-def test_slow_requests_do_not_keep_a_quick_one_waiting(start, gate, slow_requests):
+def test_slow_requests_do_not_keep_a_quick_one_or_a_batch_waiting(start, gate, slow_requests):
     client = start(workers=2)
     with ThreadPoolExecutor(slow_requests) as threads:
         post = partial(threads.submit, client.post, "/price", json={"id": "slow"})
         slow = [post() for _ in range(slow_requests)]
         wait_for_in_flight(client, slow_requests)
         assert client.post("/price", json={"id": "quick"}).json() == {"id": "quick"}
+        book = [{"id": n} for n in range(20)]
+        gate.seconds = 0.01
+        assert client.post("/batch", json={"requests": book}).json() == {"results": book}
         assert not any(request.done() for request in slow)
         gate.open.set()
         assert [request.result().json() for request in slow] == [{"id": "slow"}] * slow_requests

@@ -138,8 +138,8 @@ def test_a_pool_that_cannot_start_says_why(run):
 def test_no_answer_goes_to_another_job_however_they_are_stopped(run, pool):
     rng = random.Random(0)
 
-    async def ask(number, rests, patience, is_slow):
-        job = pool.run(eval, f"__import__('time').sleep({rests}) or {number}", is_slow=is_slow)
+    async def ask(number, rests, patience, is_bulk):
+        job = pool.run(eval, f"__import__('time').sleep({rests}) or {number}", is_bulk=is_bulk)
         try:
             return await asyncio.wait_for(job, patience) == number
         except TimeoutError:
