@@ -48,7 +48,7 @@ def excesses() -> Iterator[tuple[str, bytes]]:
     yield "columns, CSV", header + b"1," * (OVER_HTTP.cells // 2)
     yield (
         "JSON in cells",
-        header.rstrip() + b",closes\n" + (row.rstrip() + b',"[%b]"\n' % (b"[]," * 2_000)) * 280,
+        header.rstrip() + b",closes\n" + (row.rstrip() + b',"[%b[]]"\n' % (b"[]," * 2_000)) * 280,
     )
     yield "unpacked size", workbook(itertools.repeat(b" " * MIB, 1024))
     yield "rows, xlsx", workbook(rows_of(_NUMBER, 20, OVER_HTTP.bonds))
