@@ -164,10 +164,10 @@ class Connection:
 
 class _Response:
     def __init__(self) -> None:
-        self.parser = httptools.HttpResponseParser(self)
         self.chunks: list[bytes] = []
         self.on_body = self.chunks.append
         self.complete = self.keep_alive = False
+        self.parser = httptools.HttpResponseParser(self)  # last: it looks up the callbacks now
 
     def feed(self, data: bytes) -> None:
         if not data:
