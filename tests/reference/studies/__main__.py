@@ -3,7 +3,13 @@
 import argparse
 from pathlib import Path
 
-from tests.reference.studies import against_references, clause_errors, continuity, grid_error
+from tests.reference.studies import (
+    against_references,
+    clause_errors,
+    continuity,
+    credit,
+    grid_error,
+)
 
 
 def main() -> None:
@@ -17,6 +23,7 @@ def main() -> None:
         "book": lambda: grid_error.report_book(options.bonds // 5, options.seed),
         "continuity": lambda: continuity.report_continuity(options.bonds // 10, options.seed),
         "clauses": clause_errors.report_clauses,
+        "credit": lambda: credit.report_credit(options.bonds, options.seed),
     }
     parser = argparse.ArgumentParser(prog="python -m tests.reference.studies", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")

@@ -20,6 +20,7 @@ from solver import (
     Market,
     Numerics,
     PricingError,
+    Reset,
     implied,
     price,
     regular_coupons,
@@ -183,3 +184,10 @@ def test_a_distressed_price_implies_a_distressed_spread(model):
     result = solve(bond, market, 16.25, "credit", model=model)
     assert result.implied == pytest.approx(3 * math.log(100 / 16.25) - 0.05, abs=1e-3)
     assert price(bond, replace(market, credit=result.implied), model).price == result.base.price
+
+
+def test_the_reset_intensity_is_implied():
+    bond = Bond(3.0, 1.0, resets=(Reset(0.0, 3.0, floor_price=60.0, trigger=0.85),))
+    market = replace(MARKET, spot=75.0, volatility=0.35, reset_intensity=0.7)
+    result = solve(bond, market, price(bond, market).price, "reset_intensity", guess=None)
+    assert result.implied == pytest.approx(0.7, abs=1e-3)
