@@ -8,10 +8,18 @@ from solver.measures.call_lift import MATERIAL, lift_notices
 from solver.measures.posing import USE_AFV
 from solver.problem.case import Case
 from solver.results import Notice
-from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, converged, has_deep_cash_call
+from solver.scheme.discretisation import Discretisation, discretise
+from solver.scheme.error_control import (
+    ACCURACY,
+    DEFAULT_NUMERICS,
+    converged,
+    has_deep_cash_call,
+    rule_serves,
+)
 from solver.scheme.solve import Solution, solve
 
 _MEANINGLESS = 0.05  # of the price
+_PAST_REFINING = 3.0  # times the first default grid, which the default seldom refines beyond
 
 
 def notices_for(case: Case, solution: Solution) -> list[Notice]:
@@ -48,20 +56,28 @@ def _cash_call(case: Case, solution: Solution) -> list[Notice]:
 
 def _coarse_numerics(case: Case, solution: Solution) -> list[Notice]:
     default = case._replace(numerics=DEFAULT_NUMERICS)
-    used, sizes_alone = solution.grid, replace(case.numerics, elements=None, steps=None)
+    sizes_alone = replace(case.numerics, elements=None, steps=None) == DEFAULT_NUMERICS
+
+    def is_finer(needed: Discretisation, margin: float = 1.0) -> bool:
+        used = solution.grid
+        ratios = used.elements / needed.elements, len(used.times) / len(needed.times)
+        return sizes_alone and min(ratios) >= margin
+
     try:
+        if sizes_alone and not has_deep_cash_call(case, solution):
+            margin = 1.0 if rule_serves(default, solution) else _PAST_REFINING
+            if is_finer(discretise(default), margin):
+                return []
         reference = converged(default, case.at_spot())
     except PricingError:
         return [Notice("coarse_numerics", "No default solve could check these numerics.")]
-    needed = reference.grid
-    finer = used.elements >= needed.elements and len(used.times) >= len(needed.times)
     gap = solution.value - reference.value
     if abs(gap) > _MEANINGLESS * max(abs(reference.value), 100.0):
         raise PricingError(
             "numerics",
             "this grid is too coarse to give a price; use more elements and steps, or the defaults",
         )
-    if abs(gap) <= ACCURACY or (finer and sizes_alone == DEFAULT_NUMERICS):
+    if abs(gap) <= ACCURACY or is_finer(reference.grid):
         return []
     message = f"These numerics put the price {gap:+.4g} points from that of the default numerics."
     return [Notice("coarse_numerics", message)]

@@ -69,8 +69,10 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
         moves.append(_Move(moves[0].shift, _restated(problem, dearer), _INPUT_BUMP))
     slopes.append(0.0)
     if moving := [(index, move) for index, move in enumerate(moves) if move.amounts is not None]:
-        grid = _spare_grid(case, solution, 1.0, len(moving))
-        base = _price_on(case, grid)
+        # The ladder's spots are left out of both sides of each difference.
+        plain = case_of(replace(case.bond), case.market, case.model, case.numerics)
+        grid = _within_limit(discretise(plain), len(moving))
+        base = _price_on(plain, grid)
         for index, move in moving:
             slopes[index] += (_price_on(_with_amounts(case, move), grid) - base) / move.bump
     volatility, credit, dividend_yield, *rates, exchange_rate = slopes
@@ -162,7 +164,8 @@ def _along_shifts(
 def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
     batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
     fineness = _SPLITTING_FINENESS if len(shifts) == 2 else 1.0
-    grid = _spare_grid(case, solution, fineness, len(batches))
+    is_given = case.numerics != DEFAULT_NUMERICS
+    grid = _within_limit(solution.grid if is_given else discretise(case, fineness), len(batches))
     parts: list[float] = []
     for batch in batches:
         lanes = solve(case, grid, case.at_spot(), _scenarios(case, batch))
@@ -171,8 +174,7 @@ def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -
     return [part + missing * abs(part) for part in parts]
 
 
-def _spare_grid(case: Case, solution: Solution, fineness: float, solves: int) -> Discretisation:
-    grid = discretise(case, fineness) if case.numerics == DEFAULT_NUMERICS else solution.grid
+def _within_limit(grid: Discretisation, solves: int) -> Discretisation:
     if (solves - 1) * grid.work > _MOST_BUCKET_WORK:
         raise PricingError(
             "market.rate",

@@ -47,7 +47,7 @@ def converged(
         solution = _to_tolerance(case, parities, watched, case.numerics.tolerance)
     else:
         solution = solve(case, discretise(case), parities, scenarios)
-        if case.numerics == DEFAULT_NUMERICS and not _rule_serves(case, solution):
+        if case.numerics == DEFAULT_NUMERICS and not rule_serves(case, solution):
             solution = _until_settled(case, parities, watched, solution)
     if scenarios is not None and solution.lanes is None:
         solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
@@ -63,7 +63,7 @@ def has_deep_cash_call(case: Case, solution: Solution) -> bool:
     )
 
 
-def _rule_serves(case: Case, solution: Solution) -> bool:
+def rule_serves(case: Case, solution: Solution) -> bool:
     needs = case.timeline.needs
     unfitted = needs.free_boundary and not needs.approximate
     return is_ordinary(case) and not (

@@ -49,7 +49,10 @@ def test_a_new_rate_gives_new_coupons():
 def test_greeks_against_bumps(model):
     bond = floater(-0.5, cap=1.2, calls=(Call(2.0, 5.0, 100.0, trigger=1.3),), settlement=0.01)
     market = replace(SLOPED, dividend_yield=0.01)
-    result, expected = greeks(bond, market, model), market_greeks(bond, market, model)
+    result, expected = (
+        greeks(bond, market, model, spots=[5, 900]),
+        market_greeks(bond, market, model),
+    )
     assert {name: getattr(result, name) for name in expected} == pytest.approx(expected, rel=0.01)
     buckets = [bumped(bond, market, model, "rate", pillar) for pillar in range(5)]
     assert result.rho_buckets == pytest.approx(buckets, abs=5e-5)
