@@ -30,6 +30,7 @@ MAX_TOTAL_WORK = 2e8  # elements x steps, summed over the refined solves of one 
 _EXACT = 5e-7  # points: a solve this near the target is a root
 _COARSE, _COARSE_ERROR = 0.45, 0.03  # a fineness, and the points by which it may be off
 _CASH_CALL_ERROR = 1.0  # points, on that grid under TF
+_MOST_ELEMENTS = 600  # at a fineness of 1: the lowest volatilities would take thousands
 _SECANT_STEPS = 6
 
 
@@ -140,7 +141,10 @@ class _Search:
 
     def _one_solve(self, value: float, fineness: float) -> float:
         case = case_of(*prepared(self._at(value)._replace(numerics=DEFAULT_NUMERICS)))
-        solution = solve(case, discretise(case, fineness), case.at_spot())
+        grid = discretise(case, fineness)
+        if grid.elements > _MOST_ELEMENTS * fineness:
+            grid = discretise(case, _MOST_ELEMENTS * fineness**2 / grid.elements, pace=fineness)
+        solution = solve(case, grid, case.at_spot())
         price = clean_price(case, solution.value)
         is_near = abs(price - self._target) < _CASH_CALL_ERROR
         if fineness < 1.0 and is_near and has_deep_cash_call(case, solution):

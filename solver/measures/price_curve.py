@@ -105,7 +105,9 @@ class PriceCurve:
             if (is_near and abs(high[1] - low[1]) < _WIGGLE) or {low, high} & turning:
                 wanted += self._untried(nodes, low[0], high[0])
         for (end, gap), (_, inner) in (points[:2], points[:-3:-1]):
-            if abs(gap) < _WIGGLE or (gap * inner > 0.0 and abs(gap) < abs(inner)):
+            is_heading = gap * inner > 0.0 and abs(gap) < abs(inner)
+            has_levelled = abs(gap - inner) < 0.1 * abs(gap)
+            if (is_heading or abs(gap) < _WIGGLE) and not has_levelled:
                 outside = (-math.inf, end) if end == points[0][0] else (end, math.inf)
                 wanted += self._untried(nodes, *outside)
         return wanted
