@@ -203,13 +203,11 @@ def test_a_field_moves_the_price(model, path, value, sign):
 @pytest.mark.parametrize(
     ("request_", "path", "value", "sign"), CLAUSE_CHANGES, ids=[row[1] for row in CLAUSE_CHANGES]
 )
-@pytest.mark.xfail(reason="awaits the layers")
 def test_a_clauses_field_moves_the_price(model, request_, path, value, sign):
     assert_moves(under(model, request_), under(model, edit(request_, {path: value})), sign)
 
 
 @pytest.mark.parametrize(("path", "value", "sign"), MODEL_CHANGES)
-@pytest.mark.xfail(reason="awaits the layers")
 def test_a_models_field_moves_the_price(path, value, sign):
     assert_moves(AFV, edit(AFV, {path: value}), sign)
 

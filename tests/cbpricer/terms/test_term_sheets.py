@@ -148,7 +148,7 @@ def test_hopson_converts_at_its_fixed_rate_and_resets_no_lower_than_its_floor():
     hopson = EXAMPLES["hopson-8-2023"]
     assert priced(hopson)["parity"] == pytest.approx(100 * 16.5 / 20.16 * 7.8 / 7.799)
     at_floor = dirty(hopson, {"bond.resets": ABSENT, "bond.conversion_price": 15.42})
-    assert dirty(hopson, {"bond.resets": ABSENT}) <= dirty(hopson) < at_floor
+    assert dirty(hopson, {"bond.resets": ABSENT}) + 1 < dirty(hopson) < at_floor
 
 
 def test_unicredito_exchanges_at_28_08():
