@@ -147,7 +147,7 @@ CLAUSE_CHANGES = [
     (FLOATER, "bond.coupon.floating.current_rate", 0.05, +1),
     (FLOATER, "bond.coupon.floating.cap", 0.035, -1),
     (edit(FLOATER, {"market.rate": 0.01}), "bond.coupon.floating.floor", 0.035, +1),
-    (HARD_CALL, "bond.calls.0.notice_days", 45, +1),
+    (HARD_CALL, "bond.calls.0.notice_days", 120, +1),
     (HARD_CALL, "bond.calls.0.includes_interest", True, -1),
     (COUNTED, "market.closes", [131] * 14, -1),
     (COUNTED, "market.days_counted.call", 14, -1),
