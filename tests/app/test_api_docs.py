@@ -17,7 +17,9 @@ def test_the_table_of_warnings_is_complete():
     text = "".join(path.read_text("utf-8") for path in sources)
     table = API.partition("## Warnings")[2].partition("## Errors")[0]
     documented = re.findall(r"^\| `(\w+)`", table, re.MULTILINE)
-    assert set(documented) == set(re.findall(r'(?:Notice\(\s*|, (?="spot_\w+_trigger))"(\w+)"', text))
+    assert set(documented) == set(
+        re.findall(r'(?:Notice\(\s*|, (?="spot_\w+_trigger))"(\w+)"', text)
+    )
 
 
 @pytest.mark.parametrize("request_class", [ImpliedRequest, SurfaceRequest, BatchRequest])

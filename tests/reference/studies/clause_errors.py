@@ -1,19 +1,16 @@
 """The errors that docs/term-sheets.md states."""
 
 import datetime
-import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from cbpricer.measures import MEASURES
 from cbpricer.resolve.request import resolve
 from cbpricer.schemas import PriceRequest
 from tests.reference.clause_grid import grid_price, linear_accrued
+from tests.support.requests import SHEETS
 
 Request = dict[str, Any]
-
-_EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 def changed(request: Request, bond: Request | None = None, **market: Any) -> Request:
@@ -35,8 +32,10 @@ def _dividends(amount: float, *dates: float) -> list[Request]:
     return [{"date": date, "amount": amount} for date in dates]
 
 
-def _protection(style: str, threshold: float) -> Request:
-    return {"dividend_protection": {"style": style, "threshold": threshold}}
+def _protection(style: str, threshold: float, year_start: float | None = None) -> Request:
+    return {
+        "dividend_protection": {"style": style, "threshold": threshold, "year_start": year_start}
+    }
 
 
 _SOFT_CALL = {"start": 0.6, "price": 100, "trigger": 1.3}
@@ -95,6 +94,8 @@ CASES = {
 
 
 def on_grid(request: Request, spacing: float, **options: Any) -> float:
+    if request["bond"].get("dividend_protection", {}).get("style") == "ratio":
+        options.setdefault("ratio_levels", 4)
     return grid_price(*resolve(PriceRequest, request)[1].inputs[:3], spacing, **options)
 
 
@@ -104,14 +105,14 @@ def on_engine(request: Request) -> float:
 
 def term_sheet(name: str) -> Request:
     """An example as the grid can price it: one-touch calls, and settlement today."""
-    request = json.loads((_EXAMPLES / f"{name}.json").read_text())
+    request = SHEETS[name]
     calls = [call | {"trigger_days": None} for call in request["bond"].get("calls", ())]
     return changed(request, {"calls": calls, "settlement_days": 0})
 
 
 def engine_errors() -> Iterator[tuple[str, list[float]]]:
     """The engine less a fine grid of the same model, under TF and AFV."""
-    sheets = {path.stem: term_sheet(path.stem) for path in sorted(_EXAMPLES.glob("*-20??.json"))}
+    sheets = {name: term_sheet(name) for name in SHEETS}
     for name, request in (CASES | sheets).items():
         both = [with_model(request, model) for model in ("tf", "afv")]
         yield name, [on_engine(each) - on_grid(each, 0.005) for each in both]
@@ -135,9 +136,14 @@ def sharing_errors() -> Iterator[tuple[str, list[float]]]:
     """The engine less each rule for a threshold of 1 on quarterly 0.5s: ratio, pass-through."""
     dates = [0.1 + quarter / 4 for quarter in range(12)]
     request = changed(_BASE, {"maturity": 3}, dividends=_dividends(0.5, *dates))
-    rules = {"a quarter each": [0.25] * 12, "first two use it up": [0.5, 0.5, 0, 0] * 3}
-    for name, thresholds in rules.items():
-        both = [changed(request, _protection(style, 1)) for style in ("ratio", "pass_through")]
+    rules = {
+        "a quarter each": (None, [0.25] * 12),
+        "first two use it up": (0, [0.5, 0.5, 0, 0] * 3),
+    }
+    for name, (start, thresholds) in rules.items():
+        both = [
+            changed(request, _protection(style, 1, start)) for style in ("ratio", "pass_through")
+        ]
         exact = [on_grid(each, 0.01, ratio_levels=8, thresholds=thresholds) for each in both]
         yield name, [on_engine(each) - price for each, price in zip(both, exact, strict=True)]
 
