@@ -96,7 +96,7 @@ def _price(options: Namespace, settings: Settings) -> PricedBook:
     # A log gets a line now and then, and only for a long book.
     pace = 0.1 if sys.stderr.isatty() else 5.0
     bar = tqdm(valuations, total=len(tasks), unit="bond", delay=pace, mininterval=pace)
-    result = priced(book, extras, bar)
+    result = priced(book, extras, list(bar))
     if options.output:
         save(result, options.output)
     else:

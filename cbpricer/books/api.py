@@ -57,7 +57,7 @@ def book(
     read = _read(source, options, pandas.DataFrame)
     tasks = tasks_of(read)
     valuations = spread(functools.partial(value_task, extras), tasks)
-    result = priced(read, extras, tqdm(valuations, total=len(tasks), unit="bond", delay=2))
+    result = priced(read, extras, list(tqdm(valuations, total=len(tasks), unit="bond", delay=2)))
     for note in result.notes:
         logging.getLogger("cbpricer").warning("%s", note)
     if output is not None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cbpricer.books.cells import Sheet, listed
+from cbpricer.books.collector import collector_paused
 from cbpricer.books.columns.column_map import KEEP
 from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column, header_score, name_columns
@@ -31,6 +32,7 @@ class Book:
     notes: list[str]
 
 
+@collector_paused()
 def read_file(data: bytes, options: Options, limits: Limits) -> Book:
     score = functools.partial(header_score, options.column_map)
     sheets = read_sheets(data, limits, score, options.column_map.file.encoding)

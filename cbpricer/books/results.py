@@ -3,11 +3,12 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
 from cbpricer.books.cells import Cell, listed
+from cbpricer.books.collector import collector_paused
 from cbpricer.books.columns.fields import Path, usual_name
 from cbpricer.books.columns.headers import Column
 from cbpricer.books.extras import Extras
@@ -66,9 +67,10 @@ class PricedBook:
         return {name: columns[place] if columns else () for name, (place, _) in self.inputs.items()}
 
 
-def priced(book: Book, extras: Extras, valuations: Iterable[Valuation]) -> PricedBook:
+@collector_paused()
+def priced(book: Book, extras: Extras, valuations: list[Valuation]) -> PricedBook:
     """`valuations` are those of `tasks_of(book)`, in order."""
-    rest, rows = iter(list(valuations)), []
+    rest, rows = iter(valuations), []
     for row in book.rows:
         valuation = next(rest) if row.request else Valuation(errors=row.errors)
         if row.quantity is not None and not valuation.errors:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from cbpricer.books.collector import collector_paused
 from cbpricer.books.results import PricedBook
 from cbpricer.books.writers.delimited import write_csv, write_tsv
 from cbpricer.books.writers.document import write_json
@@ -34,6 +35,7 @@ def format_of(file: str) -> str:
     return ending
 
 
+@collector_paused()
 def as_file(book: PricedBook, kind: str) -> bytes:
     """Excel takes a text file for UTF-8 only if it is marked so."""
     data = FORMATS[kind].write(book)
