@@ -23,6 +23,8 @@ def run(document: object) -> Report:
     yields = Yields(result.bond, schedule_of(terms_of(document), contract))
     repays = result.bond.mandatory is None and not contract.perpetual
     put = yields.next_put()
+    endings = result.endings._asdict()
+    life = endings.pop("expected_life")
     report = {
         "price": price,
         "dirty_price": dirty_price,
@@ -35,6 +37,8 @@ def run(document: object) -> Report:
         "yield_to_put": put and yields.to_redemption(*put, dirty_price),
         "put_date": put and contract.label(put[0]),
         "breakeven_years": _breakeven(price, yields.annual_coupon, result),
+        "expected_life": life,
+        "endings": endings,
         "numerics": numerics_report(model.numerics),
         "warnings": warnings_report(resolved, model.warnings + _doubts(price, model.price)),
     }

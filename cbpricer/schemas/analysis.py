@@ -49,3 +49,5 @@ class AnalysisResponse(Response):
     breakeven_years: float | None = about(
         "Until the coupons, less the shares' dividends, repay the premium; null if never.", 2.5
     )
+    expected_life: float = about("Years until the bond ends, on average.", 2.6)
+    endings: Endings

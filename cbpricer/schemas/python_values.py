@@ -33,7 +33,10 @@ def _plain(value: Any) -> Any:
     if kind is list or kind is tuple:
         return [item if type(item) in _JSON_SCALARS else _plain(item) for item in value]
     if kind is dict or isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {
+            str(key): item if type(item) in _JSON_SCALARS else _plain(item)
+            for key, item in value.items()
+        }
     if isinstance(value, BaseModel):
         return {name: _plain(item) for name, item in value if name in value.model_fields_set}
     if pandas := sys.modules.get("pandas"):

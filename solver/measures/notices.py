@@ -28,6 +28,12 @@ def notices_for(case: Case, solution: Solution) -> list[Notice]:
         if has_deep_cash_call(case, solution):
             notices += _cash_call(case, solution)
         notices += lift_notices(case, solution.value)
+    return notices + numerics_notices(case, solution)
+
+
+def numerics_notices(case: Case, solution: Solution) -> list[Notice]:
+    """Those that say how far the solve itself may be off."""
+    notices = []
     if solution.doubt > ACCURACY:
         notices.append(
             Notice(

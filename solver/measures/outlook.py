@@ -9,6 +9,7 @@ from solver.measures.price import price_from
 from solver.models.curves import total_to
 from solver.problem.case import Case
 from solver.results import Price
+from solver.scheme.endings import Endings, endings_of
 from solver.terms import Bond, Market, Model, Numerics
 
 
@@ -16,6 +17,7 @@ class Outlook(NamedTuple):
     """`bond` has floating coupons projected. `annual_dividends` is in points, on its shares."""
 
     base: Price
+    endings: Endings
     bond: Bond
     annual_dividends: float
 
@@ -24,7 +26,7 @@ def outlook(bond: Bond, market: Market, model: Model, numerics: Numerics) -> Out
     problem = posed(checked(bond, market, model, numerics))
     case = problem.case
     base = price_from(problem, settled(case, case.at_spot()))
-    return Outlook(base, case.bond, _dividends_in_a_year(case))
+    return Outlook(base, endings_of(case), case.bond, _dividends_in_a_year(case))
 
 
 def _dividends_in_a_year(case: Case) -> float:

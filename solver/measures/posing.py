@@ -62,11 +62,15 @@ def posed(
 
 
 def settled(
-    case: Case, parities: Floats, scenarios: Floats | None = None, watched: int = 1
+    case: Case,
+    parities: Floats,
+    scenarios: Floats | None = None,
+    watched: int = 1,
+    leeway: float = 1.0,
 ) -> Solution:
     """As `converged`, but a refusal that is TF's own says what would price the bond."""
     try:
-        return converged(case, parities, scenarios, watched)
+        return converged(case, parities, scenarios, watched, leeway)
     except PricingError as error:
         if isinstance(case.model, TF) and error.field == "model":
             reason = error.message.removesuffix('; use "afv"')

@@ -40,15 +40,22 @@ _LARGE_PRICE = 500.0  # past this, agreement is relative
 
 
 def converged(
-    case: Case, parities: Floats, scenarios: Floats | None = None, watched: int = 1
+    case: Case,
+    parities: Floats,
+    scenarios: Floats | None = None,
+    watched: int = 1,
+    leeway: float = 1.0,
 ) -> Solution:
-    """The first `watched` of today's `parities` must settle. Only the result carries lanes."""
+    """The first `watched` of today's `parities` must settle. Only the result carries lanes.
+
+    Without a tolerance, all but the first may move `leeway` times as much between levels.
+    """
     if case.numerics.tolerance is not None:
         solution = _to_tolerance(case, parities, watched, case.numerics.tolerance)
     else:
         solution = solve(case, discretise(case), parities, scenarios)
         if case.numerics == DEFAULT_NUMERICS and not rule_serves(case, solution):
-            solution = _until_settled(case, parities, watched, solution)
+            solution = _until_settled(case, parities, watched, leeway, solution)
     if scenarios is not None and solution.lanes is None:
         solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
     return solution
@@ -71,7 +78,9 @@ def rule_serves(case: Case, solution: Solution) -> bool:
     )
 
 
-def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) -> Solution:
+def _until_settled(
+    case: Case, parities: Floats, watched: int, leeway: float, first: Solution
+) -> Solution:
     """Check against a coarser solve. Once two levels have disagreed, three must agree.
 
     A level that nearly agrees is mixed into the result, so that the price takes no step as the
@@ -86,7 +95,7 @@ def _until_settled(case: Case, parities: Floats, watched: int, first: Solution) 
     half_trusted: list[tuple[Solution, float]] = []
     levels_for_greeks = 0 if case.timeline.needs.approximate else _LEVELS_FOR_GREEKS
     for level in count():
-        earlier, change = change, _change(coarser, solution, watched) / scale
+        earlier, change = change, _change(coarser, solution, watched, leeway) / scale
         doubt, work = max(change, earlier / 2.0), solution.grid.work
         greeks = _greeks_disagreement(case, coarser, solution) if level < levels_for_greeks else 0
         trust = 2.0 - max(doubt / _PRICE_AGREEMENT, greeks)
@@ -145,10 +154,11 @@ def _levels(case: Case, parities: Floats, first: Solution) -> Iterator[Solution]
         yield solution
 
 
-def _change(coarse: Solution, fine: Solution, watched: int) -> float:
+def _change(coarse: Solution, fine: Solution, watched: int, leeway: float = 1.0) -> float:
     values = slice(TODAY + VALUE, TODAY + READING_FIELDS * watched, READING_FIELDS)
     pairs = zip(coarse.results[values].tolist(), fine.results[values].tolist(), strict=True)
-    return float(max(abs(before - after) for before, after in pairs))
+    changes = [abs(before - after) for before, after in pairs]
+    return float(max(changes[0], max(changes) / leeway))
 
 
 def _greeks_disagreement(case: Case, coarse: Solution, fine: Solution) -> float:

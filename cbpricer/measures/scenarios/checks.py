@@ -1,6 +1,7 @@
 """Shifts that make no sense for a request, and those that look like a slip of units."""
 
 from datetime import date
+from operator import attrgetter
 
 from cbpricer.measures.scenarios.settings import matures_within
 from cbpricer.problems import invalid
@@ -59,13 +60,13 @@ def _check_range(
 
 
 def doubts_about(scenarios: list[Scenario]) -> list[tuple[int, Notice]]:
-    """The first shift that may have been sent in percent, with its scenario's index."""
-    for index, scenario in enumerate(scenarios):
-        for name in scenario.model_fields_set:
-            shift = getattr(scenario, name)
-            if name in _UNUSUAL and abs(shift) >= _UNUSUAL[name] and not isinstance(shift, Stated):
-                message = (
-                    f"`{name}` moves by {shift:.0%}. If {shift:g}% is meant, send {shift / 100:g}."
-                )
-                return [(index, Notice("unusual_shift", message))]
+    """A shift that may have been sent in percent, with its scenario's index."""
+    for name, size in _UNUSUAL.items():
+        shifts = list(map(attrgetter(name), scenarios))
+        shift = max(filter(None, shifts), key=abs, default=0.0)
+        if abs(shift) >= size and not isinstance(shift, Stated):
+            message = (
+                f"`{name}` moves by {shift:.0%}. If {shift:g}% is meant, send {shift / 100:g}."
+            )
+            return [(shifts.index(shift), Notice("unusual_shift", message))]
     return []

@@ -31,19 +31,6 @@ class Setting(NamedTuple):
     matured: bool = False
 
 
-def key_of(scenario: Scenario) -> tuple[float, ...]:
-    """Scenarios with the same key have the same setting, and all or none are takeovers."""
-    is_takeover = scenario.takeover is not None
-    return (
-        scenario.days,
-        scenario.volatility,
-        scenario.credit,
-        scenario.rate,
-        scenario.fx,
-        is_takeover,
-    )
-
-
 def matures_within(days: int, contract: ResolvedBond) -> bool:
     return (
         days > 0 and days / DAYS_A_YEAR > min(contract.due, contract.bond.maturity) - _LAST_MINUTES
@@ -71,12 +58,13 @@ class Settings:
         return terms_of(self._document)
 
     def _horizon(self, shift: Shift) -> Horizon | None:
-        """A perpetual's, which depends on the rate and the credit."""
+        """A perpetual's, which depends on the market."""
         if not self._today.contract.perpetual:
             return None
         _, market, model, _ = self._today.inputs
         market = shifted(market, shift)
-        return horizon_of(self._terms, market.rate, market.credit, model, credit_known=True)
+        levels = market.volatility, market.rate, market.credit
+        return horizon_of(self._terms, *levels, model, credit_known=True)
 
     def _after(self, days: int, horizon: Horizon | None) -> Setting:
         inputs, contract = self._today.inputs, self._today.contract

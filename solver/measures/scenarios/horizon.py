@@ -47,7 +47,10 @@ class History:
             contingent = replace(conversion.contingent, met=self._met)
             conversion = replace(conversion, contingent=contingent)
         ratio, table = bond.conversion_ratio * (self._first_price / self._price), bond.make_whole
-        resets = [replace(r, floor_price=min(r.floor_price, self._price)) for r in bond.resets]
+        resets = [
+            replace(reset, floor_price=min(reset.floor_price / self._dilution, self._price))
+            for reset in bond.resets
+        ]
         return replace(
             bond,
             conversion=conversion,
@@ -102,7 +105,7 @@ class History:
             self._dilution *= rise
 
     def _reset(self, reset: Reset) -> None:
-        price = max(reset.floor_price, reset.multiplier * self._share)
+        price = max(reset.floor_price / self._dilution, reset.multiplier * self._share)
         if price < self._price:
             self._price, self._closes = price, []
 

@@ -17,7 +17,7 @@ def on_takeover(bond: Bond, bid: float, put: float | None) -> Worth:
     return Worth(converted, accrued, shares)
 
 
-def at_maturity(bond: Bond, share: float) -> tuple[Worth, float]:
+def at_maturity(bond: Bond, share: float) -> Worth:
     """The principal or the shares, and apart from them the last coupon if it is paid.
 
     A conversion window that closes before maturity is taken to be used on its last day.
@@ -27,12 +27,12 @@ def at_maturity(bond: Bond, share: float) -> tuple[Worth, float]:
         strike = min(max(share, strikes.lower_strike), strikes.upper_strike)
         shares = bond.face_value / strike
         is_flat = strikes.lower_strike < share < strikes.upper_strike
-        return Worth(_points(bond, shares, share), 0.0, 0.0 if is_flat else shares), coupon
+        return Worth(_points(bond, shares, share), 0.0, 0.0 if is_flat else shares, coupon)
     parity = _points(bond, bond.conversion_ratio, share)
     kept = 0.0 if bond.conversion.interest == "forfeited" else coupon
     if bond.conversion.end >= bond.settlement and parity + kept > bond.redemption + coupon:
-        return Worth(parity, 0.0, bond.conversion_ratio), kept
-    return Worth(bond.redemption, 0.0, 0.0), coupon
+        return Worth(parity, 0.0, bond.conversion_ratio, kept)
+    return Worth(bond.redemption, 0.0, 0.0, coupon)
 
 
 def _points(bond: Bond, shares: float, share: float) -> float:

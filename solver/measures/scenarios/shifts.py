@@ -6,13 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.checks.inputs import checked
+from solver.checks.inputs import Inputs, checked
 from solver.kernels.records import SLOPE, VALUE
-from solver.measures.posing import growth_between, posed, settled
+from solver.measures.notices import numerics_notices
+from solver.measures.posing import Posed, growth_between, posed, settled
 from solver.measures.price import price_from
 from solver.models.curves import raised
-from solver.results import Price
+from solver.results import Notice, Price
+from solver.scheme.solve import Solution
 from solver.terms import Bond, Curve, Market, Model, Numerics
+
+# The worst of many spots is held to the promised accuracy, without the margin that one price has.
+_LEEWAY = 3.0
 
 
 class Shift(NamedTuple):
@@ -25,11 +30,15 @@ class Shift(NamedTuple):
 
 
 class Worth(NamedTuple):
-    """`accrued` is the part of the `dirty_price` that is interest; `delta` is in shares."""
+    """`accrued` is the part of the `dirty_price` that is interest; `delta` is in shares.
+
+    A bond that has matured may pay a `last_coupon` besides.
+    """
 
     dirty_price: float
     accrued: float
     delta: float
+    last_coupon: float = 0.0
 
 
 def shifted(market: Market, shift: Shift) -> Market:
@@ -56,19 +65,31 @@ def _raised_credit(credit: float | Curve, rise: float) -> float | Curve:
 
 def ladder(
     bond: Bond, market: Market, model: Model, numerics: Numerics, *, spots: Sequence[float]
-) -> tuple[Price, list[Worth]]:
-    """The price at the market's spot, and from the same solve the bond's worth at each of `spots`.
+) -> tuple[list[Worth], list[Notice]]:
+    """The bond's worth at each of `spots` from one solve, and any doubts about its accuracy.
 
     The closes, the hazard's reference spot and a calibration's fit stay those of the market's spot.
     """
-    problem = posed(checked(bond, market, model, numerics), tuple(spots))
+    problem, solution, worths = _solved(checked(bond, market, model, numerics), spots)
+    return worths, problem.warnings + numerics_notices(problem.case, solution)
+
+
+def priced_ladder(
+    bond: Bond, market: Market, model: Model, numerics: Numerics, *, spots: Sequence[float]
+) -> tuple[Price, list[Worth]]:
+    """As `ladder`, with the price at the market's spot from the same solve."""
+    problem, solution, worths = _solved(checked(bond, market, model, numerics), spots)
+    return price_from(problem, solution), worths
+
+
+def _solved(inputs: Inputs, spots: Sequence[float]) -> tuple[Posed, Solution, list[Worth]]:
+    problem = posed(inputs, tuple(spots))
     case = problem.case
-    row = np.multiply((market.spot, *spots), problem.parity_per_spot)
-    row[0] = case.parity
-    solution = settled(case, np.array((row, row)), watched=len(row))
-    base = price_from(problem, solution)
+    row = np.multiply((inputs.market.spot, *spots), problem.parity_per_spot)
+    leeway = 1.0 if case.timeline.needs.approximate else _LEEWAY
+    solution = settled(case, np.array((row, row)), watched=len(row), leeway=leeway)
     forward = growth_between(case, 0.0, case.bond.settlement)
-    readings = solution.readings(len(row))[1][0, 1:]
-    values = (readings[:, VALUE] * forward).tolist()
-    deltas = (readings[:, SLOPE] * (forward * case.bond.conversion_ratio)).tolist()
-    return base, [Worth(v, base.accrued, delta) for v, delta in zip(values, deltas, strict=True)]
+    shares, accrued = forward * case.bond.conversion_ratio, case.timeline.interest.at_settlement
+    readings = solution.readings(len(row))[1][0, 1:].tolist()
+    worths = [Worth(forward * at[VALUE], accrued, shares * at[SLOPE]) for at in readings]
+    return problem, solution, worths

@@ -54,7 +54,9 @@ def test_a_bad_shift_is_named(shifts, field, hint):
         ),
         (edit(DATED, {"bond.maturity": "perpetual"}), {"rate": -0.07}, "rate"),
         (
-            edit(DATED, {"bond.maturity": "perpetual", "market.credit_spread": 0.4}),
+            edit(
+                DATED, {"bond.maturity": "perpetual", "market.credit_spread": 0.4, "model": "afv"}
+            ),
             {"days": 20_000},
             "days",
         ),

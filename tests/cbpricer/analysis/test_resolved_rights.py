@@ -3,7 +3,9 @@
 import pytest
 
 import cbpricer
-from tests.support.requests import BENCHMARK, BOEING, DATED, edit
+from cbpricer.measures.rights import rights_report
+from cbpricer.schemas.resolved_rights import ResolvedRight
+from tests.support.requests import BENCHMARK, BOEING, DATED, edit, resolved
 
 IN_ANOTHER_CURRENCY = {
     "bond.fixed_fx": 2,
@@ -36,10 +38,9 @@ def rights_of(request):
 
 @pytest.fixture(scope="module")
 def rights():
-    listed = rights_of(edit(DATED, IN_ANOTHER_CURRENCY))
-    assert [right.start_time for right in listed] == sorted(right.start_time for right in listed)
+    listed = rights_report(resolved(DATED, IN_ANOTHER_CURRENCY).contract)
     assert len(listed) == 11  # the call that has passed is gone
-    return {right.kind: right for right in listed}
+    return {right["kind"]: ResolvedRight(**right) for right in listed}
 
 
 @pytest.mark.parametrize(
@@ -77,6 +78,15 @@ def test_a_put_that_has_lost_its_date_reads_differently():
 
     assert "at year 3 at 105" in put(BENCHMARK)
     assert "from today to maturity" in put(edit(BENCHMARK, {"bond.puts.0.date": None}))
+
+
+def test_rights_come_in_the_order_in_which_they_open():
+    rights = rights_of(edit(BENCHMARK, {"bond.puts.0.date": 1}))
+    assert [(right.kind, right.start) for right in rights] == [
+        ("conversion", 0),
+        ("put", 1),
+        ("call", 2),
+    ]
 
 
 def test_a_mandatory_states_its_strikes():

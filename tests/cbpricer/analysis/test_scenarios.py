@@ -79,7 +79,7 @@ def test_scenarios_that_differ_only_in_spot_share_a_solve(monkeypatch):
     monkeypatch.setattr(scenarios, "ladder", lambda *a, **k: solves.append(a) or ladder(*a, **k))
     table = [{"spot": s / 10, "days": days} for s in range(-5, 6) for days in (0, 30, 400)]
     cbpricer.scenarios(**BENCHMARK, scenarios=table)
-    assert len(solves) == 3
+    assert len(solves) == 2  # and today's
 
 
 def test_a_shift_moves_every_pillar():
@@ -97,6 +97,26 @@ def test_a_shift_moves_every_pillar():
 def test_credit_is_shifted_as_it_was_sent():
     request = edit(YEARS, {"model": {"name": "afv", "recovery": 0.4}})
     assert_reprices(request, {"credit": 0.03}, {"market.credit_spread": 0.05})
+
+
+def test_the_hazard_keeps_its_reference_spot():
+    request = edit(under("afv", YEARS), {"model.hazard_elasticity": 1.5})
+    assert_reprices(request, {"spot": -0.5}, {"market.spot": 45, "model.reference_spot": 90})
+    assert outcome(request, spot=-0.5).price < priced(request, {"market.spot": 45})["price"] - 1
+
+
+def test_a_calibration_keeps_its_fit_under_spot_and_follows_volatility():
+    request = edit(under("afv", YEARS), {"model.hazard_elasticity": 1, "model.calibrate": True})
+    fit = priced(request)["calibration"]
+    held = {
+        "market.spot": 63,
+        "model.reference_spot": 90,
+        "model.calibrate": ABSENT,
+        "market.volatility": curve(*((at["time"], at["volatility"]) for at in fit)),
+        "market.hazard_rate": curve(*((at["time"], at["hazard_rate"]) for at in fit)),
+    }
+    assert_reprices(request, {"spot": -0.3}, held)
+    assert_reprices(request, {"volatility": 0.1}, {"market.volatility": 0.4})
 
 
 @pytest.mark.parametrize("history", [{"closes": [131] * 15}, {"days_counted": {"call": 15}}])
@@ -251,7 +271,8 @@ def test_a_reset_that_passes_restarts_the_count():
 )
 def test_a_quarters_end_that_passes_tests_the_condition(spot, was, days, then, met):
     terms = {"bond.conversion.contingent": {"trigger": 1.5, "met": was}}
-    request = edit(DATED, terms | {"market.spot": spot, "market.dividend_yield": 0.15})
+    market = {"market.spot": spot, "market.dividend_yield": 0.07}
+    request = under("afv", edit(DATED, terms | market))
     changes = {"market.valuation_date": then, "bond.conversion.contingent.met": met}
     assert_reprices(request, {"days": days}, changes, income=3)
 
@@ -264,6 +285,9 @@ def test_a_protected_dividend_that_passes_is_made_good():
     later = {"market.valuation_date": "2027-02-19"}
     assert_reprices(protected("pass_through"), {"days": 30}, later, income=4)
     assert_reprices(protected("ratio"), {"days": 30}, later | {"bond.conversion_ratio": 1.04})
+    request = edit(protected("ratio"), {"bond.resets": [{"date": "2028-02-01", "floor_price": 78}]})
+    floor = {"bond.conversion_ratio": 1.04, "bond.resets.0.floor_price": 75}
+    assert_reprices(request, {"days": 30}, later | floor)
     strikes = {"bond.mandatory": {"lower_strike": 104, "upper_strike": 130}}
     diluted = {"bond.mandatory": {"lower_strike": 100, "upper_strike": 125}}
     request = edit(protected("ratio"), strikes | {"bond.conversion_ratio": 0.75})
