@@ -21,7 +21,7 @@ kernels: .venv/.runtime
 	$(BIN)/python -c 'from app.cli.terminal import load_kernels; load_kernels()'
 
 test: .venv/.test kernels
-	$(BIN)/pytest $(APART:%=--ignore=tests/%) --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(BIN)/pytest $(APART:%=--ignore=tests/%) --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 test-fuzz: .venv/.test kernels
 	$(BIN)/pytest tests/fuzz
