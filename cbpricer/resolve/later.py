@@ -67,8 +67,8 @@ def _with_fixing(
 
 def _with_overdue_coupon(bond: Bond, amounts: dict[float, float], years: float) -> Bond:
     """A coupon that has fallen due, and waits for a business day, keeps its own fixing."""
-    first = bond.coupons[0]
-    if first.accrual_end > INSTANT or first.time < bond.settlement + INSTANT or not first.amount:
+    first = bond.coupons[0] if bond.coupons else None
+    if not (first and first.amount and first.accrual_end < INSTANT < first.time - bond.settlement):
         return bond
     amount = amounts[min(amounts, key=lambda time: abs(time - years - first.time))]
     return replace(bond, coupons=(replace(first, amount=amount), *bond.coupons[1:]), accrued=amount)

@@ -8,7 +8,7 @@ from operator import attrgetter, itemgetter
 from cbpricer.measures.common import Report, solve, with_id
 from cbpricer.measures.price import price_report
 from cbpricer.measures.scenarios.checks import check_setting, doubts_about
-from cbpricer.measures.scenarios.settings import Setting, Settings
+from cbpricer.measures.scenarios.settings import Setting, Settings, projected_bond
 from cbpricer.problems import Problem, invalid
 from cbpricer.resolve.request import Resolved, resolve
 from cbpricer.schemas.scenarios import Scenario, ScenariosRequest
@@ -52,7 +52,7 @@ class _Table:
 
     def add(self, members: list[int], setting: Setting) -> None:
         spots, premium = self._spots(members), self._scenarios[members[0]].takeover
-        bond, rate = setting.inputs.bond, exchange_rate(setting.inputs)
+        bond, rate = projected_bond(setting.inputs), exchange_rate(setting.inputs)
         if setting.matured:
             worths, notices = [at_maturity(bond, spot / rate) for spot in spots], []
         elif premium is not None:

@@ -31,6 +31,11 @@ class Setting(NamedTuple):
     matured: bool = False
 
 
+def projected_bond(inputs: Inputs) -> Bond:
+    bond = inputs.bond
+    return with_fixed_coupons(bond, inputs.market.rate) if floats(bond) else bond
+
+
 def matures_within(days: int, contract: ResolvedBond) -> bool:
     return (
         days > 0 and days / DAYS_A_YEAR > min(contract.due, contract.bond.maturity) - _LAST_MINUTES
@@ -71,7 +76,7 @@ class Settings:
         if not (days or horizon):
             return Setting(inputs, contract.takeover_put)
         bond, market = inputs.bond, inputs.market
-        projected = with_fixed_coupons(bond, market.rate) if floats(bond) else bond
+        projected = projected_bond(inputs)
         if matures_within(days, contract):
             return self._at_maturity(projected, market)
         later = resolve_later(self._terms, contract, projected, days, horizon)

@@ -210,6 +210,12 @@ def test_a_floater_is_fixed_at_the_forwards_before_a_rate_shift():
     assert_reprices(edit(DATED, FLOATER), {"days": 180, "rate": 0.02}, changes, income)
 
 
+def test_a_floater_may_have_no_interest_left():
+    floored = {"bond.coupon.floating": {"spread": -0.05, "floor": 0, "current_rate": 0}}
+    later = {"market.valuation_date": "2031-02-28"}
+    assert_reprices(edit(DATED, FLOATER | floored), {"days": 1500}, later)
+
+
 def test_a_floating_coupon_that_waits_for_a_business_day_keeps_its_rate():
     moved = {"bond.calendar": "TARGET", "bond.business_day_convention": "following"}
     request = edit(DATED, FLOATER | moved | {"market.valuation_date": "2029-09-01"})

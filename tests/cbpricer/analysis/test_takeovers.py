@@ -58,6 +58,15 @@ def test_an_accreted_put_is_that_of_the_day():
     assert (response.results[0].price, response.warnings) == (pytest.approx(100 / 1.02**4), [])
 
 
+def test_a_put_pays_the_interest_of_a_period_that_is_not_yet_fixed():
+    floating = {"frequency": 4, "floating": {"current_rate": 0.05}}
+    terms = {"bond.coupon": floating, "bond.settlement_days": 60, "bond.takeover_put": 101}
+    request = edit(DATED, terms | {"market.spot": 50})
+    (result,) = cbpricer.scenarios(**request, scenarios=[{"takeover": 0.3}]).results
+    assert (result.price, result.accrued) == pytest.approx((101, priced(request)["accrued"]))
+    assert result.accrued > 0.05
+
+
 def test_shares_worth_less_than_the_floor_draw_a_warning_without_a_put():
     def warnings(terms):
         request = edit(DATED, terms | {"market.spot": 40})
