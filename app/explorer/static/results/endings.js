@@ -1,11 +1,10 @@
 // How the bond ends, and when.
 
-import { byId, element, note } from "../dom.js";
+import { byId, element } from "../dom.js";
 import { format, percent, title } from "../text/format.js";
 import { tile } from "./figures.js";
 
 export function showEndings({ endings, expected_life: life }) {
-  if (!endings) return byId("endings").replaceChildren(note("The service gave none."));
   const rows = Object.entries(endings).map(([name, chance]) => {
     const bar = element("i");
     bar.style.width = `${100 * chance}%`;
