@@ -13,6 +13,7 @@ const LEADING = [
   "cheapness",
   "implied_volatility",
   "parity_delta",
+  "currency",
 ];
 const collator = new Intl.Collator("en", { numeric: true });
 

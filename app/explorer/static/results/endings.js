@@ -1,10 +1,11 @@
 // How the bond ends, and when.
 
-import { byId, element } from "../dom.js";
+import { byId, element, note } from "../dom.js";
+import { isAfv } from "../form/model.js";
 import { format, percent, title } from "../text/format.js";
 import { tile } from "./figures.js";
 
-export function showEndings({ endings, expected_life: life }) {
+export function showEndings({ endings, expected_life: life }, request) {
   const rows = Object.entries(endings).map(([name, chance]) => {
     const bar = element("i");
     bar.style.width = `${100 * chance}%`;
@@ -21,5 +22,6 @@ export function showEndings({ endings, expected_life: life }) {
   byId("endings").replaceChildren(
     element("dl", { className: "chances" }, ...rows),
     element("dl", {}, tile("expected_life", "Expected life", format(life, 2), "years")),
+    ...(isAfv(request) ? [] : [note("Only AFV gives a chance of default.")]),
   );
 }

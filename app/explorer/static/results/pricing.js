@@ -112,7 +112,7 @@ export class Pricing {
     try {
       const analysis = await this.#post("analysis", { ...request, ...price }, signal);
       showYields(analysis, isQuoted ? "at market" : "at model");
-      showEndings(analysis);
+      showEndings(analysis, request);
       return analysis;
     } catch (error) {
       // The endings do not depend on a market price that was refused.
