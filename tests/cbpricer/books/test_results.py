@@ -2,6 +2,7 @@ import csv
 import io
 import json
 from datetime import date
+from statistics import NormalDist
 
 import openpyxl
 import pytest
@@ -72,6 +73,14 @@ def test_yields_are_at_the_market_price():
     [row] = price(text_of({"market_price": 120}), extras=read_extras(["yields"])).rows
     assert row.results["yield_to_maturity"] == pytest.approx(2 * ((100 / 120) ** (1 / 10) - 1))
     assert row.results["yield_to_put"] is None
+
+
+def test_endings_are_those_of_the_shares_distribution():
+    [row] = price(text_of({"credit_spread": 0}), extras=read_extras(["endings"])).rows
+    in_the_money = NormalDist().cdf((0.05 - 0.2**2 / 2) * 5**0.5 / 0.2)
+    assert row.results["chance_converted"] == pytest.approx(in_the_money, abs=0.005)
+    assert row.results["chance_redeemed"] == pytest.approx(1 - in_the_money, abs=0.005)
+    assert row.results["expected_life"] == pytest.approx(5, abs=0.02)
 
 
 def test_a_scenario_is_the_row_repriced_and_has_a_total():
