@@ -43,7 +43,7 @@ AMOUNT = number(0.0, 1e30)
 _EDGE = number(-math.inf, math.inf)  # of a window or a range, which may be open
 _POINTS = number(0.0, 1e6, "bond prices are percent of face")
 _INTEREST = number(-1e4, 1e4, "interest is in percent of face")
-_MULTIPLE = number(0.0, 20.0, "give a multiple: 130% is 1.3")
+_MULTIPLE = number(0.001, 20.0, "give a multiple: 130% is 1.3")
 
 
 def _ordered(window: Call | Put | Conversion | Reset | Floating) -> None:
@@ -54,8 +54,8 @@ def _ordered(window: Call | Put | Conversion | Reset | Floating) -> None:
 def _right(right: Call | Put) -> None:
     _ordered(right)
     if right.trigger_days is not None:
-        if right.trigger is None:
-            raise Fault("counts days at a `trigger`; give one", ".trigger_days")
+        if not right.trigger:
+            raise Fault("counts days at a `trigger`; give one above 0", ".trigger_days")
         if right.trigger_days[0] > right.trigger_days[1]:
             raise Fault("is (days needed, out of so many); are the two swapped?", ".trigger_days")
 
@@ -158,7 +158,7 @@ _RESET = record(
     _reset,
     start=_EDGE,
     end=_EDGE,
-    multiplier=number(0.01, 20.0, "give a multiple: 105% is 1.05"),
+    multiplier=_MULTIPLE,
     floor_price=AMOUNT,
     trigger=optional(_MULTIPLE),
 )

@@ -1,8 +1,8 @@
 """Whatever a caller passes gives the right price, or an error that names the field."""
 
 import dataclasses
+import itertools
 import math
-import random
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -74,7 +74,7 @@ OTHER_FIELDS = EVERY_FIELD | {
     "numerics": Numerics("p1", "uniform", (-2.0, 2.0), 64, 32, 0.5, 2, 1024.0, 0.5),
 }
 NEVER_RIGHT = (math.nan, "text", b"1", 1j, object(), {"a": 1}, {1.0}, 10**400, np.array([[1.0]]))
-SELDOM_RIGHT = (None, True, -1, 0, 1e-9, 0.5, 3, 40, 1e12, math.inf, -math.inf, (), [1.0], "1")
+SELDOM_RIGHT = (None, True, -1, 0, 1e-9, 0.5, 3, 60, 1e12, math.inf, -math.inf, (), [1.0], "1")
 
 
 def places(node, path=()):
@@ -105,6 +105,13 @@ def name_of(path):
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)[1:]
 
 
+def only(path):
+    """Plain arguments but for the field that the path goes through, so that a solve is quick."""
+    arguments = {"bond": Bond(2.0, 1.0), "market": MARKET, "model": AFV(), "numerics": Numerics()}
+    field = path[:2]
+    return with_value(arguments, field, dict(places(EVERY_FIELD))[field])
+
+
 def plain(arguments):
     return repr(checked(**arguments))
 
@@ -119,11 +126,9 @@ def test_what_is_never_right_is_refused_in_any_field_by_its_name(arguments):
 
 
 def test_what_is_seldom_right_is_priced_or_refused_with_a_field():
-    rng, paths = random.Random(9), [path for path, _ in places(EVERY_FIELD)]
-    for _ in range(250):
-        path, junk = rng.choice(paths), rng.choice(SELDOM_RIGHT)
+    for (path, _), junk in itertools.product(places(EVERY_FIELD), SELDOM_RIGHT):
         try:
-            result = price(**with_value(EVERY_FIELD, path, junk))
+            result = price(**with_value(only(path), path, junk))
         except PricingError as refusal:
             assert refusal.field.partition(".")[0] in EVERY_FIELD, (path, junk)
         else:
