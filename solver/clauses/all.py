@@ -17,9 +17,9 @@ from solver.clauses.parts import Clause
 CLAUSES: tuple[Clause, ...] = (
     redemption,
     make_whole,
-    calls,
     dividends,
     resets,
+    calls,
     counts,
     puts,
     conversion,

@@ -58,7 +58,7 @@ def _barriers(parts: Parts, bond: Bond, lasting: list[Offer]) -> list[float]:
     """The least and the most parity at which each window's call may end in shares."""
     boost = 1.0 + parts.contract.get("make_whole_limit", 0.0)
     accrued = max([parts.interest.at_settlement, *(coupon.amount for coupon in bond.coupons)])
-    barriers = []
+    barriers: list[float] = []
     for offer in lasting:
         prices = [price for _, price in offer.prices]
         low, high = min(prices), max(prices)
@@ -66,19 +66,18 @@ def _barriers(parts: Parts, bond: Bond, lasting: list[Offer]) -> list[float]:
             max(low / boost, offer.trigger_for(low)),
             max(high + accrued, offer.trigger_for(high)),
         )
-        if offer.notice and not offer.trigger:
-            parts.rests.append((offer.start, offer.end, 0.5 * (low + high)))
-        elif offer.notice:
-            barriers.append(offer.trigger_for(low))
+        if offer.notice and offer.trigger_for(low) < low:
+            parts.rest_mesh(offer.start, offer.end, 0.5 * (low + high))
     return barriers
 
 
 def _follow_dates(parts: Parts, dates: list[Offer]) -> list[float]:
-    barriers, previous = [], 0.0
+    barriers: list[float] = []
+    previous = 0.0
     for offer in sorted(dates, key=lambda offer: offer.start):
         price = offer.price_at(offer.start)
         barriers.append(max(offer.trigger_for(price), price + parts.interest.accrued(offer.start)))
-        parts.rests.append((previous, offer.start, barriers[-1]))
+        parts.rest_mesh(previous, offer.start, barriers[-1])
         previous = offer.start
     return [min(barriers), max(barriers)]
 

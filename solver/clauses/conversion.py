@@ -1,7 +1,16 @@
 """The holder's right to convert, and the interest that he keeps."""
 
-from solver.clauses.parts import Parts, Scene, Window
-from solver.kernels.records import BARRED, CONVERT, INSTANT, STRAIGHT, Right
+from solver.clauses.parts import Parts, Scene
+from solver.kernels.records import (
+    BARRED,
+    CONVERT,
+    CONVERTS,
+    INSTANT,
+    PRESSES,
+    STRAIGHT,
+    UNTIL_BEFORE,
+    Right,
+)
 from solver.terms import Bond
 
 _RIGHT = Right(CONVERT, False, shares=1.0, unless=BARRED | STRAIGHT)
@@ -19,12 +28,12 @@ def bring(parts: Parts, bond: Bond, has_yield: bool) -> None:
         return
     # A mandatory's own payoff takes over at maturity.
     settles = bond.mandatory is not None and end > bond.maturity - INSTANT
-    parts.windows.append(Window(start, end, _RIGHT, has_yield, settles))
+    parts.add_right(start, end, _RIGHT, CONVERTS | PRESSES * has_yield | UNTIL_BEFORE * settles)
     parts.needs.free_boundary |= has_yield and end - start > INSTANT
     paid = [c.time for c in interest.coupons if c.amount and c.time <= bond.maturity - INSTANT]
     last_paid = paid[-1] if paid else 0.0
     if terms.interest == "final_coupon" and not bond.mandatory and last_paid <= end + INSTANT:
         right = _RIGHT._replace(final_coupon=interest.last_coupon)
-        parts.windows.append(Window(end, end, right))
+        parts.add_right(end, end, right)
     # Under TF conversion can pay without a yield too, as the last cash payment draws near.
-    parts.graded.append((max(start, last_paid), end))
+    parts.grade_steps(max(start, last_paid), end)

@@ -20,7 +20,7 @@ from solver.kernels.layers.walks import CELLS, count_survivors, follow_walks
 from solver.kernels.records import CLOSES_A_YEAR, PLACES, PLACES_SHORT, START_GRADING, STARTS
 
 _LONGEST_WINDOW = 40  # a longer one is simulated in steps of several days
-WINDOWS_FOLLOWED = 2.5  # and one more, by walks whose count has not yet emptied
+_WINDOWS_FOLLOWED, _USUAL_WINDOW = 2.5, 30
 _WALKS, _WALKS_KEPT, _FUTURES = 16_384, 4_096, 2**19
 _CLOSEST_STARTS = 0.21  # per root of the window: their spacing at the trigger
 _SEED = 20_260_115
@@ -56,6 +56,11 @@ _TO_COEFFICIENTS = np.linalg.inv(
 )
 
 
+def days_followed(window: int) -> int:
+    """After the first window. Walks whose count has not then emptied get one window more."""
+    return math.ceil(_WINDOWS_FOLLOWED * max(window, min(3 * window, _USUAL_WINDOW)))
+
+
 @lru_cache(256)
 def table_for(needed: int, window: int, states: tuple[int, ...]) -> Table:
     """After a tally, of which `states` has the least that ends it on each day; or an opening."""
@@ -89,12 +94,12 @@ def _walks(needed: int, window: int) -> _Walks:
     spacing = (mean + 4.0 * deviation) / (PLACES - PLACES_SHORT - 1)
     places = spacing * np.linspace(-PLACES_SHORT, PLACES - PLACES_SHORT - 1, 4096)
     rates, chances = (
-        np.interp(places, *np.transpose(profile(needed, window)), left=0.0)
-        for profile in (meeting_rate, chance_met)
+        np.interp(places, knots[:, 0], knots[:, 1], left=0.0)
+        for knots in (np.array(profile(needed, window)) for profile in (meeting_rate, chance_met))
     )
     states = np.empty((STARTS, _WALKS_KEPT, window), np.uint8)
     cells = np.empty((STARTS, _WALKS), np.int16)
-    excess = np.zeros((CELLS, math.ceil((WINDOWS_FOLLOWED + 1) * window), PLACES))
+    excess = np.zeros((CELLS, days_followed(window) + window, PLACES))
     at_opening, daily = np.zeros((STARTS, PLACES)), rates / CLOSES_A_YEAR
     futures, starts = random.standard_normal(_FUTURES), _scale(window) * _GRADED
     follow_walks(

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -10,7 +11,7 @@ from solver.clauses.offers import Offer, offer_of
 from solver.kernels.layout.terms import JUST_UNDER
 from solver.kernels.records import CLOSES_A_YEAR, INSTANT
 from solver.results import Notice
-from solver.terms import Bond, Market
+from solver.terms import Bond, Call, Market, Put
 
 _LONG_WEEKEND = 4.5 / 365  # windows no further apart than this have no gap between them
 
@@ -27,6 +28,7 @@ class Count(NamedTuple):
     start: float
     end: float
     triggers: list[tuple[float, float]]  # parity against time
+    origin: float  # closes come at whole trading days after this
     first_day: int  # the first close at which a right is open
     last_day: int
 
@@ -47,7 +49,7 @@ class Count(NamedTuple):
     def history(self, bond: Bond, market: Market) -> History:
         """From the first of the window's closes that counted."""
         if market.closes:
-            level = self.trigger_at(0.0) * JUST_UNDER / bond.parity_per_share
+            level = self.trigger_at(self.origin) * JUST_UNDER / bond.parity_per_share
             met = [(close >= level) == (self.side > 0.0) for close in market.closes[-self.window :]]
             if self.consecutive and False in met:
                 met = met[len(met) - met[::-1].index(False) :]
@@ -64,23 +66,35 @@ class Count(NamedTuple):
 _counts: WeakKeyDictionary[Bond, list[Count]] = WeakKeyDictionary()
 
 
-def counts_of(bond: Bond) -> list[Count]:
-    """The calls', then the puts'. A put with a trigger and no days needs one close."""
-    counts = _counts.get(bond)
-    if counts is None:
-        rights = [
-            *filter(counts_days, bond.calls),
-            *[p for p in bond.puts if p.trigger is not None],
-        ]
-        runs: dict[tuple[bool, tuple[int, int]], list[list[Offer]]] = {}
-        for right in sorted(rights, key=lambda right: right.start):
-            if offer := offer_of(right, bond):
-                days = right.trigger_days or (1, 1)
-                _join(runs.setdefault((not offer.is_call, days), []), offer, days[1])
-        counts = _counts[bond] = [
-            _count(bond, *days, run) for (_, days), each in sorted(runs.items()) for run in each
-        ]
+def counts_of(bond: Bond, origin: float = 0.0) -> list[Count]:
+    """The calls', then the puts', as seen from a time. A put with no days needs one close."""
+    if origin:
+        return _counts_from(bond, origin)
+    if (counts := _counts.get(bond)) is None:
+        counts = _counts[bond] = _counts_from(bond, 0.0)
     return counts
+
+
+def _counts_from(bond: Bond, origin: float) -> list[Count]:
+    rights: list[Call | Put] = [*filter(counts_days, bond.calls)]
+    rights += [put for put in bond.puts if put.trigger is not None]
+    runs: dict[tuple[bool, tuple[int, int]], list[list[Offer]]] = {}
+    for right in sorted(rights, key=lambda right: right.start):
+        if (offer := offer_of(right, bond)) and offer.end > origin - INSTANT:
+            days = right.trigger_days or (1, 1)
+            offer = offer._replace(start=origin) if offer.start < origin else offer
+            _join(runs.setdefault((not offer.is_call, days), []), offer, days[1])
+    return [
+        _count(bond, origin, *days, run) for (_, days), each in sorted(runs.items()) for run in each
+    ]
+
+
+def after_close(market: Market) -> Market:
+    """With one more close in the history, at the spot."""
+    closes = market.closes
+    if (days := market.days_counted) is not None:
+        closes = (math.inf,) * days.call + (0.0,) * days.put
+    return replace(market, closes=(*closes, market.spot), days_counted=None)
 
 
 def uncounted_days(bond: Bond, market: Market) -> list[Notice]:
@@ -132,7 +146,7 @@ def _join(runs: list[list[Offer]], offer: Offer, window: int) -> None:
     runs.append([offer])
 
 
-def _count(bond: Bond, needed: int, window: int, offers: list[Offer]) -> Count:
+def _count(bond: Bond, origin: float, needed: int, window: int, offers: list[Offer]) -> Count:
     start, end = offers[0].start, max([offer.end for offer in offers])
     triggers: list[tuple[float, float]] = []
     for offer in offers:
@@ -144,10 +158,10 @@ def _count(bond: Bond, needed: int, window: int, offers: list[Offer]) -> Count:
         triggers += [(time, offer.trigger_for(offer.price_at(time))) for time in times]
     if len({parity for _, parity in triggers}) == 1:
         triggers = triggers[:1]
-    last_day = math.floor(min(end + INSTANT, bond.maturity - INSTANT) * CLOSES_A_YEAR)
-    first_day = min(math.ceil((start - INSTANT) * CLOSES_A_YEAR), last_day)
-    if offers[0].lasts and start < first_day / CLOSES_A_YEAR < offers[0].end:
-        start = first_day / CLOSES_A_YEAR
-        offers = [offers[0]._replace(start=start), *offers[1:]]
+    last_day = math.floor((min(end + INSTANT, bond.maturity - INSTANT) - origin) * CLOSES_A_YEAR)
+    first_day = min(math.ceil((start - origin - INSTANT) * CLOSES_A_YEAR), last_day)
+    first_close = origin + first_day / CLOSES_A_YEAR
+    if start < first_close < offers[0].end:
+        start, offers = first_close, [offers[0]._replace(start=first_close), *offers[1:]]
     side = 1.0 if offers[0].is_call else -1.0
-    return Count(side, needed, window, offers, start, end, triggers, first_day, last_day)
+    return Count(side, needed, window, offers, start, end, triggers, origin, first_day, last_day)

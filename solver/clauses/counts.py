@@ -8,19 +8,29 @@ which the history and the spot decide, a tally follows the count itself.
 import math
 from typing import NamedTuple
 
-from solver.clauses.corrections import WINDOWS_FOLLOWED, table_for
+from solver.clauses.corrections import days_followed, table_for
 from solver.clauses.counting import Count, History, counts_of
 from solver.clauses.offers import add_offer
 from solver.clauses.parts import Feature, Parts, Scene, State
-from solver.clauses.walk import OVERSHOOT, chance_met, extra_time, meeting_rate, overshoot
+from solver.clauses.walk import (
+    OVERSHOOT,
+    chance_met,
+    dispersion,
+    extra_time,
+    foresight,
+    meeting_rate,
+    overshoot,
+)
 from solver.errors import PricingError
 from solver.kernels.layout.terms import DAILY
 from solver.kernels.records import (
     ADJUSTED,
     ARMED,
+    BARRED,
     BETTER,
     CLOSES_A_YEAR,
     CORRECT,
+    FORESEE,
     HURRY,
     INSTANT,
     PAYOFF,
@@ -37,7 +47,7 @@ from solver.kernels.records import (
 from solver.terms import Bond
 
 _MOST_COUNTS, _MOST_TALLIES = 200, 4
-_DAY, _TOMORROW = 1 / CLOSES_A_YEAR, 1 / 365
+_DAY = 1 / CLOSES_A_YEAR
 # Decisions that come at this rate overshoot a boundary by as much as daily ones do.
 _DECISIONS = CLOSES_A_YEAR / (2.0 * OVERSHOOT**2)
 _CLEAR = 1.15  # with a trigger this many times the call price, waiting gains the issuer nothing
@@ -50,38 +60,41 @@ _NEAR, _FAR, _FURTHER = 1.6, 2.2, 1.0
 # daily, of a day; and the widest element at a trigger that the mesh does not rest on.
 _CORE_PER_OVERSHOOT, _CORE_ARMED, _CORE_TALLY = 4.0, 6.0 * DAILY, 3.5 * DAILY
 _WIDTH_PER_OVERSHOOT, _WIDTH_TALLY = 0.8, 2.5 * DAILY
+_STEPS_IDLE, _STEPS_ARMED = 6.0, 12.0  # a year
 
-Seen = tuple[History | None, ...]
+
+class Seen(NamedTuple):
+    histories: tuple[History | None, ...]  # of each count; None if no tally is needed to read it
+    has_yield: bool
+    origin: float
 
 
 class _Placed(NamedTuple):
     """A count, and its states on the axis that all counts share."""
 
     number: int
-    count: Count
+    counted: Count
     trade: Trade  # of the idle state, for this count's right
     armed: int  # 0 for none
+    is_barred: bool  # conversion is closed for some of its time
 
 
 def sees(scene: Scene) -> Seen:
-    """For each count, its history; or None if no tally is needed to read it."""
     bond, seen = scene.bond, []
-    if not (bond.calls or bond.puts):
-        return ()
-    for count in counts_of(bond):
+    for count in counts_of(bond, scene.origin) if bond.calls or bond.puts else ():
         history = None
         if count.first_day <= count.window:
             history = count.history(bond, scene.market)
             nearest = scene.highest if count.side > 0.0 else scene.lowest
-            short = count.side * (math.log(count.trigger_at(0.0)) - nearest)
+            short = count.side * (math.log(count.trigger_at(count.origin)) - nearest)
             reach = _reach(count)[1] * DAILY * scene.most_volatility
             history = history if history or short < reach else None
         seen.append(history)
-    return tuple(seen)
+    return Seen(tuple(seen), scene.has_yield, scene.origin)
 
 
 def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
-    pairs = zip(counts_of(bond), seen, strict=True) if seen else ()
+    pairs = zip(counts_of(bond, seen.origin), seen.histories, strict=True) if seen.histories else ()
     live = [(count, history) for count, history in pairs if _can_be_met(count, history or ())]
     if not live:
         return
@@ -114,7 +127,7 @@ def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
         armed = len(states) if _may_wait(bond, count) else 0
         if armed:
             states.append(_armed(number, count))
-        placed.append(_Placed(number, count, trade, armed))
+        placed.append(_Placed(number, count, trade, armed, _is_barred(bond, count)))
     _add_needs(parts, placed)
     tallied = [
         (each, history)
@@ -127,9 +140,13 @@ def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
         parts.add_axis(states)
     for each in placed:
         _add_trades(parts, each, states, placed)
+        if _is_clear(each.counted) and not (each.is_barred or bond.make_whole):
+            _add_foresight(parts, each, len(states), seen.has_yield)
 
 
 def _can_be_met(count: Count, history: History) -> bool:
+    if count.last_day < 0:  # it is read at maturity
+        return False
     days = range(count.first_day, count.last_day + 1)
     return count.last_day >= count.needed or any(count.still_needed(history, d) <= d for d in days)
 
@@ -138,14 +155,15 @@ def _may_wait(bond: Bond, count: Count) -> bool:
     """Whether a met count can outlast the close that meets it."""
     if count.end - count.start <= INSTANT:
         return False
-    conversion = bond.conversion
-    barred = (
-        conversion.contingent
-        or conversion.start > count.start + _CLEAR * count.offers[0].notice + _DAY
-    )
-    if bond.make_whole or bond.mandatory or barred or count.has_gaps:
-        return True
-    return conversion.end < count.end - count.window * _DAY or not _is_clear(count)
+    hindered = bond.make_whole or bond.mandatory or bond.conversion.contingent or count.has_gaps
+    return bool(hindered) or _is_barred(bond, count) or not _is_clear(count)
+
+
+def _is_barred(bond: Bond, count: Count) -> bool:
+    """Conversion usually opens with the call, and closes some days before it."""
+    slack = count.window * _DAY
+    opens = count.start + count.offers[0].notice + slack
+    return bond.conversion.start > opens or bond.conversion.end < count.end - slack
 
 
 def _is_clear(count: Count) -> bool:
@@ -170,68 +188,86 @@ def _armed(number: int, count: Count) -> State:
 
 
 def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_Placed]) -> None:
-    number, count, trade, armed = own
+    number, count, trade, armed, _ = own
     start, end, days = count.start, count.end, (count.needed, count.window)
     trade = trade._replace(states=len(states), source=armed)
     opening, lasts = trade, end - start > INSTANT
-    if start > INSTANT:  # days count from before the window opens
+    if start > count.origin + INSTANT:  # days count from before the window opens
         first, last = parts.add_knots(chance_met(*days))
         opening = trade._replace(cut=count.consecutive, first_weight=first, last_weight=last)
     if lasts:
         first, last = parts.add_knots(meeting_rate(*days))
         trade = trade._replace(
-            takes=BETTER if armed else PAYOFF, first_weight=first, last_weight=last
+            takes=PAYOFF if not armed else BETTER if count.side > 0.0 else SOURCE,
+            first_weight=first,
+            last_weight=last,
         )
     if count.first_day > count.window:
         index, time = (
             _add_correction(parts, own, start, ()),
-            max(start - count.window * _DAY, 9 * INSTANT),
+            max(start - count.window * _DAY, count.origin + 9 * INSTANT),
         )
-        parts.trades.append((time, time, Trade(CORRECT, 1, 1, source=index, unless=STRAIGHT)))
+        parts.add_trade(time, time, Trade(CORRECT, 1, 1, source=index, unless=STRAIGHT))
     # Until its correction ends, a count keeps to the calendar.
-    settled = max(start, count.window * _DAY) + WINDOWS_FOLLOWED * count.window * _DAY
-    if settled < end and _is_clear(count):
+    settled = max(start, count.origin + count.window * _DAY) + days_followed(count.window) * _DAY
+    if settled < end and _is_clear(count) and not own.is_barred:
         first, last = parts.add_knots(extra_time(*days))
         hurry = trade._replace(takes=HURRY, cut=False, first_weight=first, last_weight=last)
-        parts.trades.append((settled, end, hurry))
+        parts.add_trade(settled, end, hurry)
     for index, state in enumerate(states):
-        other = placed[state.counted].count if index else count
+        other = placed[state.counted].counted if index else count
         elsewhere = state.bits & ARMED and other.side != count.side
         if state.counted == number or elsewhere or state.start > end or state.end < start:
             continue
-        if start > INSTANT:
-            parts.trades.append(
-                (start, start, opening._replace(state=index, source=armed or index))
-            )
+        if start > count.origin + INSTANT:
+            parts.add_trade(start, start, opening._replace(state=index, source=armed or index))
         if lasts:
-            parts.trades.append((start, end, trade._replace(state=index) if index else trade))
-    if armed:
-        first, last = parts.add_knots(meeting_rate(*_lapse(count)))
-        # Consecutive days end unforeseen. Otherwise the last day of the count is known.
-        takes = SOURCE if count.consecutive else BETTER
-        lapse = trade._replace(
-            takes=takes,
-            state=armed,
-            source=0,
-            side=-count.side,
-            first_weight=first,
-            last_weight=last,
-        )
+            parts.add_trade(start, end, trade._replace(state=index) if index else trade)
+    if not armed:
+        return
+    first, last = parts.add_knots(meeting_rate(*_lapse(count)))
+    # A run ends unforeseen. Of another count the issuer knows the last day, and may call then.
+    takes = BETTER if count.side > 0.0 and not count.consecutive else SOURCE
+    lapse = trade._replace(
+        takes=takes, state=armed, source=0, side=-count.side, first_weight=first, last_weight=last
+    )
+    parts.add_trade(start, end, lapse)
+    if count.side > 0.0:
         decision = trade._replace(
             state=armed, rate=_DECISIONS, cut=count.consecutive, first_weight=0, last_weight=0
         )
-        parts.trades += (start, end, lapse), (start, end, decision)
+        parts.add_trade(start, end, decision)
+
+
+def _add_foresight(parts: Parts, own: _Placed, states: int, has_yield: bool) -> None:
+    count, days = own.counted, (own.counted.needed, own.counted.window)
+    ex_dates = [(time, time) for time, _ in parts.drops if count.start < time < count.end]
+    lasting = [(count.start, count.end)] * (has_yield and count.end > count.start)
+    for profile, times in ((dispersion, ex_dates), (foresight, lasting)):
+        if times:
+            first, last = parts.add_knots(profile(*days))
+            trade = own.trade._replace(
+                takes=FORESEE,
+                states=states,
+                unless=BARRED | STRAIGHT,
+                first_weight=first,
+                last_weight=last,
+            )
+            for start, end in times:
+                parts.add_trade(start, end, trade)
 
 
 def _add_needs(parts: Parts, placed: list[_Placed]) -> None:
     """The mesh rests on a call's trigger if one is open, and else on a put's."""
     needs = parts.needs
     needs.approximate = True
-    rests_on_calls = placed[0].count.side > 0.0
-    for _, count, _, armed in reversed(placed):
+    rests_on_calls = placed[0].counted.side > 0.0
+    for _, count, _, armed, _ in reversed(placed):
         deviation = overshoot(count.needed, count.window)[1] * DAILY
         parities = [parity for _, parity in count.triggers]
+        needs.trading_steps = max(needs.trading_steps, _STEPS_ARMED if armed else _STEPS_IDLE)
         if count.side < 0.0 and rests_on_calls:
+            needs.vertex = abs(math.log(placed[0].counted.trigger_at(count.start) / parities[0]))
             needs.features.append(
                 Feature(min(parities), _WIDTH_PER_OVERSHOOT * max(deviation, 0.1))
             )
@@ -241,7 +277,7 @@ def _add_needs(parts: Parts, placed: list[_Placed]) -> None:
         for offer in count.offers if len(parities) > 1 else count.offers[:1]:
             end = offer.end if len(parities) > 1 else count.end
             middle = offer.trigger_for(offer.price_at(0.5 * (offer.start + end)))
-            parts.rests.append((offer.start if offer.lasts else 0.0, end, middle))
+            parts.rest_mesh(offer.start if offer.lasts else 0.0, end, middle)
 
 
 def _reach(count: Count) -> tuple[float, float]:
@@ -251,7 +287,7 @@ def _reach(count: Count) -> tuple[float, float]:
 
 def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> State:
     """It runs for one window at the most, so that none of its closes leaves that."""
-    number, count, trade, armed = own
+    number, count, trade, armed, _ = own
     last_day, first_needed = min(count.window, count.last_day), len(parts.needed)
     least = [count.still_needed(history, day) for day in range(last_day + 1)]
     parts.needed += [count.needed] * len(least) if count.consecutive else least
@@ -260,7 +296,7 @@ def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> Stat
         if count.consecutive:  # the history counts only while the run from today is unbroken
             least = [day if still <= day else count.needed for day, still in enumerate(least)]
         least[: count.first_day] = [2 * count.window] * count.first_day
-        correction = _add_correction(parts, own, last_day * _DAY, tuple(least[1:]))
+        correction = _add_correction(parts, own, count.origin + last_day * _DAY, tuple(least[1:]))
     parts.tallies.append(
         Tally(
             number,
@@ -268,6 +304,7 @@ def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> Stat
             trade.first_trigger,
             trade.last_trigger,
             count.consecutive,
+            count.origin,
             last_day,
             len(history) if count.consecutive else 0,
             count.needed,
@@ -278,27 +315,32 @@ def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> Stat
         )
     )
     # A close stands for the half day on each side of it.
-    end = (last_day + 0.5) * _DAY
+    end = count.origin + (last_day + 0.5) * _DAY
     end = min(
         max(end, count.end + 2.0 * INSTANT) if last_day == count.last_day else end, bond.maturity
     )
-    parts.tallied += [(0.0, 0.0), *[(_DAY, _TOMORROW)] * (last_day > 0)]
-    needs, trigger = parts.needs, count.trigger_at(0.0)
+    needs, trigger = parts.needs, count.trigger_at(count.origin)
     needs.near_until, needs.near_core = max(needs.near_until, end), _CORE_TALLY
     needs.anchors.append(trigger)
     needs.near_features.append(Feature(trigger, _WIDTH_TALLY))
-    parts.rests.append((0.0, needs.near_until, trigger))
+    parts.rest_mesh(0.0, needs.near_until, trigger)
     return State(
-        0.0, end, ADJUSTED | STRAIGHT, TALLIED, counted=number, tally=len(parts.tallies) - 1
+        count.origin,
+        end,
+        ADJUSTED | STRAIGHT,
+        TALLIED,
+        counted=number,
+        tally=len(parts.tallies) - 1,
     )
 
 
 def _add_correction(parts: Parts, own: _Placed, origin: float, states: tuple[int, ...]) -> int:
-    number, count, trade, armed = own
+    number, count, trade, armed, _ = own
     table, row = table_for(count.needed, count.window, states), PLACES * STARTS
     shared = [table.excess is each for each in parts.excess]
     place = shared.index(True) if True in shared else len(shared)
     parts.excess[place : place + 1] = [table.excess]
+    dropped = [size for time, size in parts.drops if 0.0 <= origin - time < count.window * _DAY]
     correction = Correction(
         number,
         count.side,
@@ -308,10 +350,11 @@ def _add_correction(parts: Parts, own: _Placed, origin: float, states: tuple[int
         origin,
         count.window * _DAY,
         not states,
-        0,
+        count.end,
+        math.log1p(sum(dropped) / count.trigger_at(origin)),
         sum(map(len, parts.excess[:place])) // row,
         len(table.excess) // row,
         *table[1:],
     )
-    parts.corrections.append((count.end, correction))
+    parts.corrections.append(correction)
     return len(parts.corrections) - 1

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from solver.clauses.credit import is_elastic
-from solver.clauses.parts import Drop, Parts, Scene
+from solver.clauses.parts import Parts, Scene
 from solver.clauses.ratios import add_levels
 from solver.kernels.records import INSTANT, RAISE, UNLIMITED
 from solver.terms import Bond, Curve, Dividend
@@ -55,18 +55,23 @@ def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
     paid = shared_out(bond, seen.dividends, protection.threshold if protection else math.inf)
     for time, size, unprotected in paid:
         if not raises:
-            parts.drops.append(Drop(time, size * per_share, unprotected * per_share))
+            parts.add_drop(time, size * per_share, unprotected * per_share)
+            parts.passed_on += [time] * (size > unprotected)
         elif unprotected > 0.0:
-            parts.drops.append(Drop(time, unprotected * per_share, UNLIMITED))
+            parts.add_drop(time, unprotected * per_share, UNLIMITED)
     if not seen.top_level:
         return
     raised = [(time, size - lost) for time, size, lost in paid if size > lost]
     count = 1 if seen.top_level < _LINEAR else 2 if seen.top_level < 1.0 else 3
     levels = [seen.top_level * (level + 1) / count for level in range(count)]
-    trade = add_levels(parts, RAISE, [levels], 0.0 if seen.has_yield else raised[0][0], math.inf)
-    parts.trades += [(t, t, trade._replace(parity=excess * per_share)) for t, excess in raised]
+    trade = add_levels(parts, RAISE, [levels], 0.0 if seen.has_yield else raised[0][0], UNLIMITED)
+    beyond, total = 2.0 * levels[0], sum([excess for _, excess in raised])
+    for time, excess in raised:
+        parts.add_trade(
+            time, time, trade._replace(parity=excess * per_share, most=beyond * excess / total)
+        )
     if seen.has_yield:
-        parts.trades.append((0.0, bond.maturity, trade))
+        parts.add_trade(0.0, bond.maturity, trade._replace(most=beyond / bond.maturity))
 
 
 def shared_out(

@@ -1,5 +1,7 @@
 """The extra shares that a called holder gets."""
 
+from solver.clauses.calls import counts_days
+from solver.clauses.offers import offer_of
 from solver.clauses.parts import Parts, Scene
 from solver.terms import TF, Bond
 
@@ -26,5 +28,5 @@ def bring(parts: Parts, bond: Bond, is_tf: bool) -> None:
     parts.make_whole += [price * per_share for price in table.share_prices]
     parts.make_whole += [shares / ratio for row in table.shares for shares in row]
     parts.needs.breaks += 4 * len(table.share_prices)
-    if is_tf and any(call.trigger_days is None for call in bond.calls):
+    if is_tf and any(not counts_days(call) and offer_of(call, bond) for call in bond.calls):
         parts.needs.grading = _GRADING_FOR_CORNERS

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from typing import NamedTuple
 
-from solver.clauses.parts import Parts, Window
-from solver.kernels.records import CALL, INSTANT, PUT, STRAIGHT, Right
+from solver.clauses.parts import Parts
+from solver.kernels.records import CALL, CAPS, INSTANT, PRESSES, PUT, STRAIGHT, Right
 from solver.terms import Bond, Call, Curve, Put
 
 MANY_DATES = 8  # past so many single dates the rule for the grid has not been measured
@@ -75,9 +75,15 @@ def add_offer(parts: Parts, offer: Offer, counted: int = -1) -> None:
         counted=counted,
         unless=STRAIGHT if is_call else 0,
     )
-    parts.windows.append(Window(start, end, right))
+    parts.add_right(start, end, right, PRESSES | CAPS if is_call and counted < 0 else PRESSES)
+    parts.has_call |= is_call
     if notice:
-        # From then on a called holder is paid that coupon, so the call's cost jumps.
-        times = parts.interest.times
-        paid = slice(bisect_right(times, start + notice), bisect_right(times, end + notice))
-        parts.kinks += [c.time - notice for c in parts.interest.coupons[paid] if c.amount]
+        parts.longest_notice = max(parts.longest_notice, notice)
+        # From then on a called holder gets that payment, so the call's cost jumps.
+        coupons = parts.interest.coupons
+        for times in (parts.interest.times, parts.passed_on):
+            for index in range(
+                bisect_right(times, start + notice), bisect_right(times, end + notice)
+            ):
+                if times is parts.passed_on or coupons[index].amount:
+                    parts.add_kink(times[index] - notice)

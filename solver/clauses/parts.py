@@ -1,15 +1,36 @@
 """What a clause can bring to a bond's timeline, and what it may look at to decide."""
 
 import math
+import struct
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from solver.clauses.interest import Interest
 from solver.fem.elements import Floats
-from solver.kernels.records import UNLIMITED, Correction, Level, Right, Tally, Trade
+from solver.kernels.records import (
+    CUT,
+    DROP,
+    GRADED,
+    KINK,
+    PRESSES,
+    REST,
+    RIGHT,
+    TRADE,
+    UNLIMITED,
+    Correction,
+    Level,
+    Right,
+    Tally,
+    Trade,
+)
 from solver.results import Notice
 from solver.terms import Bond, Market, Model
+
+_KNOT = struct.Struct("dd")
 
 
 class Scene(NamedTuple):
@@ -20,9 +41,11 @@ class Scene(NamedTuple):
     model: Model
     lowest: float
     highest: float
+    origin: float  # the time of the first reading, to which the history leads up
     least_volatility: float  # implied, at any horizon
     most_volatility: float  # forward
     has_yield: bool  # of which the holder loses some
+    most_yield: float  # with the borrow cost
     credit_to_maturity: float  # the spread or hazard rate, times the years
 
 
@@ -35,24 +58,6 @@ class Clause(Protocol):
     def bring(self, parts: "Parts", bond: Bond, seen: Any) -> None: ...
 
 
-class Window(NamedTuple):
-    """A right and the closed window in which it may be used."""
-
-    start: float
-    end: float
-    right: Right
-    presses: bool = True  # at some share price it is used before the window ends
-    until_before: bool = False  # the window is open at its end
-
-
-class Drop(NamedTuple):
-    """Parity falls by `size`; what exceeds `threshold` is paid to the holder."""
-
-    time: float
-    size: float
-    threshold: float
-
-
 class State(NamedTuple):
     """One state of a clause. It has layers from `start` to `end`, after which it is as the first.
 
@@ -60,7 +65,7 @@ class State(NamedTuple):
     """
 
     start: float = 0.0
-    end: float = math.inf
+    end: float = UNLIMITED
     excludes: int = 0  # it needs no layer with states that have these bits
     bits: int = 0
     ratio: float = 1.0
@@ -93,53 +98,84 @@ class Needs:
     core: float = math.inf  # the most, per unit of volatility
     anchors: list[float] = field(default_factory=list)  # parities that the mesh may rest on
     features: list[Feature] = field(default_factory=list)
+    vertex: float = 0.0  # a vertex is wanted this far from the anchor, in log parity
     restored: list[float] = field(default_factory=list)  # parities that the bond may jump to
     near_until: float = 0.0  # a finer mesh is needed from today to this time
     near_core: float = math.inf
     near_features: list[Feature] = field(default_factory=list)
     least_steps: float = 0.0  # a year
+    trading_steps: float = 0.0  # a year, while layers trade
     grading: float = 1.0  # multiplies the steps that follow a kink
     breaks: int = 0  # in its payoffs, between which they are smooth
     free_boundary: bool = False  # an exercise boundary that the mesh is not fitted to
     doubtful: bool = False  # the rule was not measured on such terms, so its solve is checked
-    approximate: bool = (
-        False  # the clause itself is good to about 0.01, so the grid need be no more
-    )
+    approximate: bool = False  # the clause is itself good to about 0.01, so a coarse grid will do
+    jumps: bool = False  # its jumps settle slowly, so solves need agree only as closely as that
 
 
-@dataclass(slots=True)
 class Parts:
     """Filled in by each clause in turn. Times are years, and share prices are parities."""
 
-    interest: Interest
-    contract: dict[str, float] = field(default_factory=dict)  # fields of `records.Contract`
-    windows: list[Window] = field(default_factory=list)  # each wins over those before it
-    drops: list[Drop] = field(default_factory=list)
-    kinks: list[float] = field(default_factory=list)
-    graded: list[tuple[float, float]] = field(default_factory=list)  # a right may press in these
-    rests: list[tuple[float, float, float]] = field(default_factory=list)  # start, end, anchor
-    axes: list[Axis] = field(default_factory=list)
-    layers: int = 1
-    trades: list[tuple[float, float, Trade]] = field(default_factory=list)  # a moment, or a span
-    tallies: list[Tally] = field(default_factory=list)
-    needed: list[int] = field(default_factory=list)
-    corrections: list[tuple[float, Correction]] = field(default_factory=list)  # and when each ends
-    excess: list[Floats] = field(default_factory=list)
-    tallied: list[tuple[float, float]] = field(default_factory=list)  # a close, and its snapshot
-    levels: list[Level] = field(default_factory=list)
-    knots: list[tuple[float, float]] = field(default_factory=list)
-    make_whole: list[float] = field(default_factory=list)
-    sleeps_above: float = 0.0  # barred layers are left out while nobody converts near this parity
-    needs: Needs = field(default_factory=Needs)
-    notices: list[Notice] = field(default_factory=list)
+    has_call = False
+    longest_notice = 0.0
+    layers = 1
+    sleeps_above = 0.0  # barred layers are left out while nobody would convert near this parity
 
-    def add_knots(self, knots: Iterable[tuple[float, float]]) -> tuple[int, int]:
-        first = len(self.knots)
-        self.knots += knots
-        return first, len(self.knots)
+    def __init__(self, interest: Interest) -> None:
+        self.interest, self.needs = interest, Needs()
+        self.notices: list[Notice] = []
+        self.contract: dict[str, float] = {}  # fields of `records.Contract`
+        self.events: list[tuple[Any, ...]] = []  # as `records.Event`
+        self.rights: list[Right] = []
+        self.trades: list[Trade] = []
+        self.drops: list[tuple[float, float]] = []  # of parity, by ex-date
+        self.passed_on: list[float] = []  # ex-dates on which the holder is paid
+        self.axes: list[Axis] = []
+        self.levels: list[Level] = []
+        self.knots = bytearray()
+        self.make_whole: list[float] = []
+        self.tallies: list[Tally] = []
+        self.needed: list[int] = []  # by the tallies
+        self.corrections: list[Correction] = []
+        self.excess: list[Floats] = []  # their tables
+
+    def add_right(self, start: float, end: float, right: Right, marks: int = PRESSES) -> None:
+        """For a closed window. It wins over those added before it."""
+        self.events.append((RIGHT, start, end, len(self.rights), marks, 0.0, 0.0))
+        self.rights.append(right)
+
+    def add_trade(self, start: float, end: float, trade: Trade) -> None:
+        """At a rate between two times, or if they are the same, at that moment."""
+        if not self.trades or self.trades[-1] is not trade:
+            self.trades.append(trade)
+        self.events.append((TRADE, start, end, len(self.trades) - 1, 0, 0.0, 0.0))
+
+    def add_drop(self, time: float, size: float, threshold: float) -> None:
+        """Parity falls by `size`; what exceeds `threshold` is paid to the holder."""
+        self.drops.append((time, size))
+        self.events.append((DROP, time, time, 0, 0, size, threshold))
+
+    def add_kink(self, time: float) -> None:
+        self.events.append((KINK, time, time, 0, 0, 0.0, 0.0))
+
+    def grade_steps(self, start: float, end: float) -> None:
+        """A right may press between these times, though no coupon in them leaves a kink."""
+        self.events.append((GRADED, start, end, 0, 0, 0.0, 0.0))
+
+    def rest_mesh(self, start: float, end: float, parity: float) -> None:
+        """Anchor it there, unless a barrier takes it. This wins over earlier wishes."""
+        self.events.append((REST, start, end, 0, 0, parity, 0.0))
+
+    def add_knots(self, knots: Iterable[tuple[float, float]] | Floats) -> tuple[int, int]:
+        first = len(self.knots) // _KNOT.size
+        self.knots += (
+            knots.data if isinstance(knots, np.ndarray) else b"".join(starmap(_KNOT.pack, knots))
+        )
+        return first, len(self.knots) // _KNOT.size
 
     def add_axis(self, states: Sequence[State], today: int = 0) -> Axis:
         axis = Axis(states, self.layers, today)
         self.axes.append(axis)
         self.layers *= len(states)
+        self.events += [(CUT, state.start, state.end, 0, 0, 0.0, 0.0) for state in states[1:]]
         return axis

@@ -1,6 +1,6 @@
 """What is due at maturity: the principal, or a mandatory's shares."""
 
-from solver.clauses.parts import Parts, Scene, Window
+from solver.clauses.parts import Parts, Scene
 from solver.kernels.records import SETTLE, STRAIGHT, Right
 from solver.terms import Bond
 
@@ -25,4 +25,4 @@ def bring(parts: Parts, bond: Bond, seen: None) -> None:
         leg._replace(first_knot=first, last_knot=last),
         leg._replace(caps=False, shares=100.0 / upper),
     ):
-        parts.windows.append(Window(bond.maturity, bond.maturity, right))
+        parts.add_right(bond.maturity, bond.maturity, right)

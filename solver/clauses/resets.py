@@ -72,13 +72,13 @@ def bring(parts: Parts, bond: Bond, seen: Seen | None) -> None:
         if reset.trigger is None:
             previous = max(min(reset.start, maturity - 200 * _JUST_AFTER), previous) + _JUST_AFTER
             times.append((previous, previous))
-            parts.kinks.append(previous)
+            parts.add_kink(previous)
         else:
             times.append((max(reset.start, 0.0), min(reset.end, maturity)))
-            needs.least_steps = max(
-                needs.least_steps, _STEPS_PER_REVISION * math.sqrt(seen.intensity)
+            needs.trading_steps = max(
+                needs.trading_steps, _STEPS_PER_REVISION * math.sqrt(seen.intensity)
             )
-    first, last = min(times)[0], math.inf if seen.per_share else max([end for _, end in times])
+    first, last = min(times)[0], UNLIMITED if seen.per_share else max([end for _, end in times])
     cut = add_levels(parts, RESET, seen.stretches, first, last, STRAIGHT)
     for reset, (start, end) in zip(resets, times, strict=True):
         restored, most = 100.0 / reset.multiplier, _most(bond, reset)
@@ -89,7 +89,7 @@ def bring(parts: Parts, bond: Bond, seen: Seen | None) -> None:
                 rate=seen.intensity, first_trigger=knots[0], last_trigger=knots[1]
             )
             needs.features.append(Feature(100.0 * reset.trigger, _WIDTH))
-        parts.trades.append((start, end, trade))
+        parts.add_trade(start, end, trade)
         needs.restored.append(restored)
         needs.features.append(Feature(restored, _WIDTH))
     needs.least_steps = max(needs.least_steps, _STEPS_IN_GAP / _shortest_gap(bond, resets))

@@ -11,31 +11,34 @@ from statistics import NormalDist
 
 import numpy as np
 
+from solver.fem.elements import Floats
 from solver.kernels.records import CLOSES_A_YEAR
 
-Profile = tuple[tuple[float, float], ...]
+Profile = Floats  # a row for each knot: its distance and its value
 
 # Weights of `shape_terms` for that distance: its mean, its variance, and its third cumulant less
 # thrice its covariance with the time taken, each over that power of the root of the days needed.
 # tests/reference/walk.py prints them from a simulation.
 _MEAN = (
-    1.2478, -0.5951, -0.0992, -0.7121, 0.6517, 0.1808,
-    0.5139, -0.3892, -0.2937, -0.2303, 0.1130, 0.1960,
+    1.2491, -0.5887, -0.1303, -0.7288, 0.7092, 0.2228,
+    0.5512, -0.5677, -0.2424, -0.2523, 0.2277, 0.1336,
 )  # fmt: skip
 _VARIANCE = (
-    0.4325, -0.0457, -0.1509, -0.0659, -0.4927, 0.6332,
-    0.0334, 0.6540, -0.8123, -0.0295, -0.2853, 0.3811,
+    0.4331, -0.0526, -0.0631, -0.0685, -0.4737, 0.2720,
+    0.0366, 0.6422, -0.3241, -0.0305, -0.2856, 0.1636,
 )  # fmt: skip
 
 _SKEW = (
-    0.1241, -4.5180, -2.0971, 1.2989, 25.3580, -0.0568,
-    -4.0940, -43.1674, 12.6394, 3.8089, 22.0693, -11.1444,
+    0.1046, -4.2584, -3.0070, 1.3572, 24.6170, 3.3546,
+    -4.1802, -42.4816, 8.4113, 3.8632, 21.8652, -9.4157,
 )  # fmt: skip
 
 # How far a walk overshoots a distant level, −ζ(½) / √(2π): Siegmund's correction.
 OVERSHOOT = 0.5826
 _KNOTS, _TAIL, _QUANTILES = 48, 6.0, 40
 _MOST_HURRY = 0.8
+_SAFE = 1.85  # where the errors against a lattice that counts the days are least
+_SPREAD = 1.3  # likewise
 _NORMAL = NormalDist()
 
 
@@ -68,7 +71,9 @@ def meeting_rate(needed: int, window: int) -> Profile:
         low, high = (cut, high) if spread / beyond < deviation / mean else (low, cut)
     scale, width = mean / beyond, (mean + _TAIL * deviation) / _KNOTS
     places = [(knot * width, cut + knot * width / scale) for knot in range(_KNOTS + 1)]
-    return tuple((x, CLOSES_A_YEAR / (2.0 * scale**2 * (1.0 - z * _mills(z)))) for x, z in places)
+    return np.array(
+        [(x, CLOSES_A_YEAR / (2.0 * scale**2 * (1.0 - z * _mills(z)))) for x, z in places]
+    )
 
 
 @lru_cache(256)
@@ -96,7 +101,30 @@ def extra_time(needed: int, window: int) -> Profile:
     bumps[:, [0, -1]] = 0.0
     sizes = np.linalg.solve(step * np.array([spent, spent**2]) @ bumps.T, [0.0, -surplus])
     extra = sizes @ bumps * min(_MOST_HURRY / -sizes[0], 1.0)
-    return tuple(zip(distances.tolist(), extra.tolist(), strict=True))
+    return np.column_stack([distances, extra])
+
+
+@lru_cache(256)
+def foresight(needed: int, window: int) -> Profile:
+    """The chance that the count is as good as met: the walk is `_SAFE` deviations of the days to go
+    past the trigger. A holder then converts to be paid the dividends, which the rate cannot show.
+    """
+    distances, rates = meeting_rate(needed, window).T
+    days_to_go = (distances / _SAFE) ** 2
+    return np.column_stack([distances, -np.expm1(-days_to_go * rates / CLOSES_A_YEAR)])
+
+
+@lru_cache(256)
+def dispersion(needed: int, window: int) -> Profile:
+    """How widely the bond's worth over its shares varies with the count, as a share of its mean.
+
+    That worth goes with the chance of falling back in the days to go, and they vary more further
+    out. Before an ex-date some holders therefore convert and others do not.
+    """
+    distances = meeting_rate(needed, window)[:, 0]
+    return np.column_stack(
+        [distances, np.minimum(_SPREAD * distances / overshoot(needed, window)[0], 1.0)]
+    )
 
 
 def _mills(z: float) -> float:
@@ -124,4 +152,6 @@ def chance_met(needed: int, window: int) -> Profile:
 
     low = -max(maxima) - (window > needed)
     width = (4.0 * fall - low) / _KNOTS
-    return tuple((low + knot * width, chance(low + knot * width)) for knot in range(_KNOTS + 1))
+    return np.array(
+        [(low + knot * width, chance(low + knot * width)) for knot in range(_KNOTS + 1)]
+    )

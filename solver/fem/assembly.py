@@ -76,7 +76,7 @@ def _assemble(mesh: Mesh, element: Element, elasticity: float) -> Floats:
 
 def _form(weights: Floats, test: Floats, trial: Floats) -> Floats:
     """∫ test × trial on each element, by quadrature: a row of nine entries for each."""
-    local: Floats = np.einsum("eq,kq->ek", weights, (test[:, None] * trial).reshape(9, -1))
+    local: Floats = weights @ (test[:, None] * trial).reshape(9, -1).T
     return local
 
 

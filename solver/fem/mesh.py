@@ -1,15 +1,14 @@
 """Meshes in ξ, the logarithm of parity over the mesh's anchor. Each is a small, hashable key."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.fem.elements import Floats
 
 
-@dataclass(frozen=True, slots=True)
-class FittedMesh:
+class FittedMesh(NamedTuple):
     """Vertices at ξ = core × sinh(j × spacing) for j from `first` to `last`; j = 0 is the anchor.
 
     Its elements are polynomials in √parity, so they hold a bond and a share exactly, however wide.
@@ -35,8 +34,7 @@ class FittedMesh:
         return vertices
 
 
-@dataclass(frozen=True, slots=True)
-class UniformMesh:
+class UniformMesh(NamedTuple):
     """The paper's mesh: equal elements, polynomials in ξ, anchored at the spot."""
 
     low: float

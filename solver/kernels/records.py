@@ -4,8 +4,10 @@ Each class is built in Python, packed by `packed`, and read by field name in the
 prices are given as parity, so everything is in points of face; times are in years.
 """
 
+import struct
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import starmap
 from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
@@ -35,9 +37,17 @@ RESET = 3  # the value once the conversion price is cut
 RAISE = 4  # the value once a dividend has raised the ratio
 HURRY = 5  # its own value as the step began, which changes the pace of time: see `walk`
 CORRECT = 6  # its value plus the `Correction` that `source` names
+FORESEE = 7  # its value plus the dividends saved by holders who see the call coming: see `walk`
 
 # The shape of a `corrections.Table`. The first so many places lie short of the trigger.
 PLACES, PLACES_SHORT, STARTS, START_GRADING = 12, 5, 16, 0.26
+
+# The kinds of `Event`, and the marks of a RIGHT.
+SNAPSHOT, PILLAR, CUT, KINK, DROP, GRADED, REST, RIGHT, TRADE = range(9)
+PRESSES = 1  # at some share price it is used before its window ends
+CAPS = 2  # the issuer's, and waits on no count
+CONVERTS = 4
+UNTIL_BEFORE = 8  # its window is open at the end
 
 FINISHED, OUT_OF_ROOM, STOPPED, WOKEN = range(4)
 
@@ -66,6 +76,25 @@ class Knot(NamedTuple):
     value: float
 
 
+class Event(NamedTuple):
+    """What a timeline is cut from. `parts.Parts` has a method for each kind that clauses bring."""
+
+    kind: int
+    start: float
+    end: float
+    place: int = 0  # among the rights, or the trades
+    marks: int = 0
+    amount: float = 0.0
+    threshold: float = 0.0
+
+
+class Payment(NamedTuple):
+    time: float
+    amount: float
+    accrual_start: float
+    accrual_end: float
+
+
 class Period(NamedTuple):
     """Time is cut into moments (even numbers, start == end) and the open spans between them."""
 
@@ -92,16 +121,15 @@ class Period(NamedTuple):
     dividend: float  # the drop in parity, at today's ratio
     dividend_threshold: float  # the holder is paid the part of the drop above this
     snapshot: int  # the row of results to fill here, or -1
-    tallied_snapshot: int  # the row of results to which the tallies add here, or -1
 
 
 class Layer(NamedTuple):
     """One solution on the mesh: the bond in one state of its clauses."""
 
     bits: int = 0
-    first: int = 0  # the periods in which it is solved
-    last: int = 0
-    twin: int = 0  # the layer that it equals after `last`
+    start: float = 0.0  # it is solved between these times; never, if they are out of order
+    end: float = UNLIMITED
+    twin: int = 0  # the layer that it equals after `end`
     idle: int = 0  # the layer that it becomes when counts restart
     unbarred: int = 0  # and when the bar is lifted
     ratio: float = 1.0  # over today's; it scales whatever is fixed for each share
@@ -111,6 +139,8 @@ class Layer(NamedTuple):
     margin: float = 0.0
     tally: int = -1
     block: int = 0  # its place in the tallies' memory, in states
+    first: int = 0  # the periods of `start` and `end`, which `cut_periods` fills in
+    last: int = 0
 
 
 class Trade(NamedTuple):
@@ -137,7 +167,9 @@ class Trade(NamedTuple):
     last_weight: int = 0
     first_level: int = 0  # the axis's ratios
     parity: float = 0.0  # RESET: the parity that it restores. RAISE: the dividend protected
-    most: float = UNLIMITED  # RESET: the log of the ratio that its floor allows
+    # RESET: the log of the ratio that its floor allows. RAISE: how far past the last level it may
+    # read, or in a year. With no bound, many rises would magnify an error without end.
+    most: float = UNLIMITED
 
 
 class Level(NamedTuple):
@@ -157,6 +189,7 @@ class Tally(NamedTuple):
     first_trigger: int
     last_trigger: int
     consecutive: bool
+    origin: float  # the time of the reading: closes come at whole trading days after it
     last_day: int
     start: int  # today's state
     top: int  # the highest state
@@ -178,7 +211,8 @@ class Correction(NamedTuple):
     origin: float  # the end of that window
     window: float  # its length
     opens: bool  # the count's first right opens then; else a tally has followed the window
-    last: int  # the period in which the count ends
+    ends: float  # when the count does
+    drop: float  # by dividends in that window, in log parity
     first_row: int  # of its table among the timeline's
     rows: int
     days_apart: float
@@ -189,8 +223,13 @@ class Correction(NamedTuple):
 class Contract(NamedTuple):
     maturity: float
     settlement: float
-    principal: float
     last_coupon: float
+    periods: int
+    layers: int
+    corrections: int
+    today: int  # the layer that the bond is in
+    # From the clauses
+    principal: float
     maturity_kink: float
     shares_at_maturity: float = 0.0  # a mandatory's, below its lower strike, per unit of parity
     keeps_accrued: bool = False
@@ -202,10 +241,6 @@ class Contract(NamedTuple):
     shares_at_risk: bool = False  # they bear the issuer's credit: an unsecured exchangeable
     shares_pledged: bool = False  # default leaves them to the holder: a secured one
     barred_until: float = -1.0
-    periods: int = 0
-    layers: int = 1
-    corrections: int = 0
-    today: int = 0  # the layer that the bond is in
     straight: int = -1  # the layer of the bond floor, if that depends on the share
 
 
@@ -235,6 +270,7 @@ class Setup(NamedTuple):
     falling: float
     rising: float
     shortest: float
+    margin: int  # elements kept beyond that
     volatility: float  # the highest forward one
     # Barred layers sleep, until a holder would convert below this parity; 0 if they do not.
     wakes_below: float
@@ -272,8 +308,19 @@ def dtype_of(kind: type) -> np.dtype[np.void]:
     return np.dtype(list(kind.__annotations__.items()), align=True)
 
 
+@cache
+def _packing(kind: type) -> tuple[Any, np.dtype[np.void], Any]:
+    """C's layout, as NumPy's aligned one is. `np.array` takes ten times as long over tuples."""
+    codes = "".join(
+        {int: "q", float: "d", bool: "?"}[each] for each in kind.__annotations__.values()
+    )
+    return struct.Struct(codes + "0q").pack, dtype_of(kind), np.empty(0, dtype_of(kind))
+
+
 def packed(kind: type[Record], records: Sequence[tuple[Any, ...]]) -> Packed[Record]:
-    return cast(Packed[Record], np.array(records, dtype_of(kind)))
+    pack, dtype, nothing = _packing(kind)
+    array = np.frombuffer(bytearray().join(starmap(pack, records)), dtype) if records else nothing
+    return cast(Packed[Record], array)
 
 
 # A row of the market table holds these, constant between two pillars.

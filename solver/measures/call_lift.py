@@ -15,8 +15,7 @@ from solver.measures.holding import Holding, converts_at_maturity
 from solver.measures.posing import USE_AFV, clean_price
 from solver.problem.case import Case, case_of
 from solver.results import Notice
-from solver.scheme.discretisation import discretise
-from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, converged
+from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, affordable, converged
 from solver.scheme.solve import solve
 from solver.terms import TF, Bond
 
@@ -97,10 +96,10 @@ def _uncalled(case: Case, value: float) -> float | None:
     with suppress(PricingError):
         plain = case_of(bond, case.market, case.model, DEFAULT_NUMERICS)
         if bond.resets or bond.puts:  # the bound is then loose, and the call seldom near a lift
-            rough = solve(plain, discretise(plain, _COARSE), plain.at_spot()).value
+            rough = solve(plain, affordable(plain, _COARSE)[0], plain.at_spot()).value
             if value < rough - _COARSE_ERROR:
                 return rough
-        uncalled = solve(plain, discretise(plain), plain.at_spot()).value
+        uncalled = solve(plain, affordable(plain)[0], plain.at_spot()).value
         if abs(value - uncalled - MATERIAL) < 2.0 * ACCURACY:
             uncalled = converged(plain, plain.at_spot()).value
     return uncalled

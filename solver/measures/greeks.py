@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.checks.inputs import checked, checked_spots
+from solver.clauses.counting import after_close
 from solver.clauses.interest import INSTANT
 from solver.kernels.records import (
     BOND_FLOOR,
@@ -16,6 +17,7 @@ from solver.kernels.records import (
     SLOPE,
     VALUE,
 )
+from solver.measures.later import read_with_history
 from solver.measures.posing import growth_between, posed
 from solver.measures.price import price_from
 from solver.measures.slopes import solved_with_slopes
@@ -77,6 +79,9 @@ def _tomorrow(case: Case, solution: Solution, spots: int) -> float:
     start = TODAY + 1 + READING_FIELDS * spots
     reading = solution.results[start : start + READING_FIELDS].tolist()
     time = min(DAY, bond.maturity)
+    if case.timeline.reads_history:  # the next close is taken to be at today's spot
+        counted = read_with_history(case, after_close(case.market), time, np.array([case.parity]))
+        reading = reading if counted is None else counted[0].tolist()
     settlement = bond.next_day_settlement
     settlement = min(bond.settlement + DAY if settlement is None else settlement, bond.maturity)
 

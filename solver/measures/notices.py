@@ -11,6 +11,7 @@ from solver.results import Notice
 from solver.scheme.discretisation import Discretisation, discretise
 from solver.scheme.error_control import (
     ACCURACY,
+    APPROXIMATE_ACCURACY,
     DEFAULT_NUMERICS,
     converged,
     has_deep_cash_call,
@@ -34,17 +35,25 @@ def notices_for(case: Case, solution: Solution) -> list[Notice]:
 def numerics_notices(case: Case, solution: Solution) -> list[Notice]:
     """Those that say how far the solve itself may be off."""
     notices = []
-    if solution.doubt > ACCURACY:
-        notices.append(
-            Notice(
-                "slow_convergence",
-                "Under TF a call for cash settles slowly as the grid is refined, and this price "
-                f"may be off by {solution.doubt:.2g} points. {USE_AFV}.",
-            )
-        )
+    if solution.doubt > _promised(case):
+        notices.append(_slow_convergence(case, solution))
     if case.numerics != DEFAULT_NUMERICS and case.numerics.tolerance is None:
         notices += _coarse_numerics(case, solution)
     return notices
+
+
+def _promised(case: Case) -> float:
+    needs = case.timeline.needs
+    return APPROXIMATE_ACCURACY if needs.approximate or needs.jumps else ACCURACY
+
+
+def _slow_convergence(case: Case, solution: Solution) -> Notice:
+    doubt = f"this price may be off by {solution.doubt:.2g} points"
+    why, remedy = "The default numerics reached their work limit", "Send a `numerics.tolerance`"
+    if has_deep_cash_call(case, solution):
+        why, remedy = "Under TF a call for cash settles slowly as the grid is refined", USE_AFV
+    message = f"{why}, and {doubt}. {remedy}."
+    return Notice("slow_convergence", message)
 
 
 def _cash_call(case: Case, solution: Solution) -> list[Notice]:

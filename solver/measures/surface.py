@@ -18,6 +18,7 @@ from solver.kernels.records import (
     SLOPE,
     VALUE,
 )
+from solver.measures.later import read_with_history
 from solver.measures.notices import notices_for
 from solver.measures.posing import growth_between, posed, settled
 from solver.measures.price import numerics_used
@@ -69,7 +70,13 @@ def surface(
 
     forward = np.array([[growth_between(case, time, bond.settlement)] for time in times])
     accrued = np.array([[_accrued(case, time)] for time in times])
-    shown = readings[rows, 1 : 1 + len(spots)] * forward[:, :, None]
+    shown = readings[rows, 1 : 1 + len(spots)]
+    for index, time in enumerate(times):
+        counted = (
+            read_with_history(case, case.market, time, row[1 : 1 + len(spots)]) if time else None
+        )
+        shown[index] = shown[index] if counted is None else counted
+    shown *= forward[:, :, None]
     bond_floor = floors[rows] * forward[:, 0] - accrued[:, 0]
     return Surface(
         spots=list(spots),

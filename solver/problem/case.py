@@ -1,6 +1,7 @@
 """One pricing problem, with everything about it that does not depend on the discretisation."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from solver.clauses.interest import INSTANT
 from solver.clauses.parts import Scene
 from solver.errors import PricingError
 from solver.fem.elements import Floats
-from solver.kernels.records import CREDIT, MOST_HAZARD
+from solver.kernels.records import BORROW, CREDIT, MOST_HAZARD, YIELD
 from solver.models.forwards import Forwards, forwards_of
 from solver.problem.timeline import Timeline, timeline_of
 from solver.terms import AFV, Bond, Curve, DividendProtection, Market, Model, Numerics
@@ -28,6 +29,7 @@ class Scales(NamedTuple):
     rising: float
     discount: float  # the fastest, in size
     growth: float  # of parity, the fastest in size
+    leap: float  # in log parity: how far a varying hazard lifts the share ahead of `rising`
 
 
 class Case(NamedTuple):
@@ -75,9 +77,11 @@ def case_of(
         model,
         lowest,
         highest,
+        min(snapshots),
         scales.least_volatility,
         scales.most_forward_volatility,
         has_yield,
+        max([row[YIELD] + row[BORROW] for row in forwards.rows]),
         forwards.integral(CREDIT, bond.maturity),
     )
     timeline = timeline_of(scene, forwards.pillars, snapshots)
@@ -85,18 +89,27 @@ def case_of(
     return Case(bond, market, model, numerics, forwards, timeline, scales, parity, lowest, highest)
 
 
+def approximately(case: Case) -> Case:
+    """To be solved as a bond with an approximate clause is: once, to about 0.01."""
+    needs = replace(case.timeline.needs, approximate=True)
+    return case._replace(timeline=case.timeline._replace(needs=needs))
+
+
 def _scales(bond: Bond, market: Market, model: Model, forwards: Forwards) -> tuple[Scales, bool]:
     drop, elasticity, protection = 0.0, 0.0, bond.dividend_protection
     if isinstance(model, AFV):
         drop, elasticity = model.stock_drop, model.hazard_elasticity
-    falling = rising = discount = fastest = forward = 0.0
+    falling = rising = discount = fastest = forward = leap = 0.0
     has_yield, covered = False, protection == _FULL_PROTECTION
     for rate, credit, volatility, dividend_yield, borrow in forwards.rows:
         if not math.isfinite(rate + credit + volatility + dividend_yield + borrow):
             raise PricingError("market", "every rate and volatility must be a finite number")
         has_yield = has_yield or (dividend_yield > 0.0 and not covered) or borrow > 0.0
         if elasticity:
-            credit = _mean_hazard(credit, model, market.spot, bond.maturity)
+            today, credit = _hazards(credit, model, market.spot, bond.maturity)
+            leap = max(
+                leap, drop * bond.maturity * credit * (1.0 - credit / today) if today else 0.0
+            )
             falling = min(falling, rate - borrow - dividend_yield - 0.5 * volatility * volatility)
         for lost in (dividend_yield, 0.0) if protection else (dividend_yield,):
             growth = rate + credit * drop - borrow - lost
@@ -113,14 +126,14 @@ def _scales(bond: Bond, market: Market, model: Model, forwards: Forwards) -> tup
     )
     if not least > 0.0:
         raise PricingError("market.volatility", "must be above 0")
-    return Scales(least, most, forward, falling, rising, discount, fastest), has_yield
+    return Scales(least, most, forward, falling, rising, discount, fastest, leap), has_yield
 
 
-def _mean_hazard(base: float, model: Model, spot: float, years: float) -> float:
-    """Along the path of a share that survives, and so rises out of a hazard that varies with it."""
+def _hazards(base: float, model: Model, spot: float, years: float) -> tuple[float, float]:
+    """Today's, and the mean for a share that survives, and so rises out of its hazard."""
     assert isinstance(model, AFV)
     power = model.hazard_elasticity
     logarithm = power * math.log((model.reference_spot or spot) / spot)
-    today = min(base * math.exp(min(logarithm, 100.0)), MOST_HAZARD)
+    today = base * math.exp(min(logarithm, 100.0))
     easing = power * model.stock_drop * today * years
-    return today * math.log1p(easing) / easing if easing > 0.0 else today
+    return today, min(today * math.log1p(easing) / easing if easing > 0.0 else today, MOST_HAZARD)

@@ -52,6 +52,13 @@ class Discretisation(NamedTuple):
         return self.elements * len(self.times)
 
 
+def cost_of(case: Case, grid: Discretisation) -> float:
+    """In steps of one element of an ordinary bond, each of which takes about 70 ns."""
+    return grid.elements * (
+        len(grid.times) * case.timeline.work_per_step + case.timeline.other_work
+    )
+
+
 def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> Discretisation:
     """`fineness` multiplies the elements, given or chosen, and the steps unless `pace` does."""
     numerics, spot = case.numerics, math.log(case.parity)
@@ -80,7 +87,7 @@ def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> 
 
     if elements > MAX_ELEMENTS:
         raise _too_large(case, "elements", f"{elements:,} elements; the limit is {MAX_ELEMENTS:,}")
-    most = min(MAX_STEPS, int(MAX_WORK / (elements * case.timeline.work_per_node)))
+    most = min(MAX_STEPS, int(MAX_WORK / (elements * max(1.0, case.timeline.work_per_step / 4))))
     times = _times(case, pace or fineness, most)
     if len(times) == 0:
         need = f"more than {most:,} steps, the limit with {elements:,} elements"
@@ -106,7 +113,7 @@ def _times(case: Case, fineness: float, most: int) -> Floats:
     if not 0.0 <= numerics.theta <= 1.0:
         raise PricingError("numerics.theta", "must be from 0 to 1")
     return plan_steps(
-        periods, 1.0, 0.0, 0.0, 0.0, total or round(_UNIFORM_SIZE * fineness) + spans, most
+        periods, 1.0, 0.0, 0.0, 0.0, 0.0, total or round(_UNIFORM_SIZE * fineness) + spans, most
     )
 
 

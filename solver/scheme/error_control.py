@@ -15,13 +15,20 @@ from solver.kernels.records import (
     VALUE,
 )
 from solver.problem.case import Case
-from solver.scheme.discretisation import MAX_WORK, WorkLimitError, discretise
+from solver.scheme.discretisation import (
+    MAX_WORK,
+    Discretisation,
+    WorkLimitError,
+    cost_of,
+    discretise,
+)
 from solver.scheme.sizing import is_ordinary
 from solver.scheme.solve import TODAY, Solution, mixed, solve
 from solver.terms import TF, Numerics
 
 DEFAULT_NUMERICS = Numerics()
 ACCURACY = 0.005  # points: what the default numerics promise
+APPROXIMATE_ACCURACY = 0.02  # and where a clause is approximate, or jumps
 
 _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-order error
 
@@ -29,7 +36,10 @@ _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-
 # |gamma| + 0.05 / parity.
 _PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
-_AMPLE_WORK, _MOST_WORK = 400_000, 6_000_000  # elements × steps of one level
+# In `cost_of`: a level that is large, the most for a first solve, and for all levels together.
+_AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 9_000_000
+_TOLERABLE = 0.05  # points, or this percent of a large price: a greater doubt gives no price
+_FEWEST_ELEMENTS = 16
 _HOPELESS = 4.0
 
 # A call for cash within this share of the barrier is the brief, harmless one before a coupon.
@@ -53,12 +63,30 @@ def converged(
     if case.numerics.tolerance is not None:
         solution = _to_tolerance(case, parities, watched, case.numerics.tolerance)
     else:
-        solution = solve(case, discretise(case), parities, scenarios)
-        if case.numerics == DEFAULT_NUMERICS and not rule_serves(case, solution):
-            solution = _until_settled(case, parities, watched, leeway, solution)
+        grid, fineness = affordable(case)
+        solution = solve(case, grid, parities, scenarios)
+        if case.numerics == DEFAULT_NUMERICS and (
+            fineness < 1.0 or not rule_serves(case, solution)
+        ):
+            solution = _until_settled(case, parities, watched, leeway, solution, fineness)
     if scenarios is not None and solution.lanes is None:
         solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
     return solution
+
+
+def affordable(case: Case, fineness: float = 1.0) -> tuple[Discretisation, float]:
+    """The grid of this fineness; or under default numerics, the finest that one solve may have."""
+    grid = discretise(case, fineness)
+    while case.numerics == DEFAULT_NUMERICS and (cost := cost_of(case, grid)) > _FIRST_WORK:
+        if grid.elements < _FEWEST_ELEMENTS:
+            raise WorkLimitError(
+                "bond",
+                "its dates, dividends and states together are past the work limit; give long runs "
+                "of dividends as a yield, and of exercise dates as a window",
+            )
+        fineness *= 0.9 * math.sqrt(_FIRST_WORK / cost)
+        grid = discretise(case, fineness)
+    return grid, fineness
 
 
 def has_deep_cash_call(case: Case, solution: Solution) -> bool:
@@ -79,24 +107,24 @@ def rule_serves(case: Case, solution: Solution) -> bool:
 
 
 def _until_settled(
-    case: Case, parities: Floats, watched: int, leeway: float, first: Solution
+    case: Case, parities: Floats, watched: int, leeway: float, first: Solution, fineness: float
 ) -> Solution:
     """Check against a coarser solve. Once two levels have disagreed, three must agree.
 
     A level that nearly agrees is mixed into the result, so that the price takes no step as the
     market moves it from one level to the next.
     """
-    coarser, solution = solve(case, discretise(case, 1.0 / _LEVEL), parities), first
-    finer = _levels(case, parities, first)
+    coarser, solution = solve(case, discretise(case, fineness / _LEVEL), parities), first
+    budget = _MOST_WORK - cost_of(case, coarser.grid) - cost_of(case, first.grid)
+    finer, needs = _levels(case, parities, first, fineness, budget), case.timeline.needs
     # A first-order error can be large and yet hardly change over one level.
     change = ACCURACY if has_deep_cash_call(case, first) else 0.0
-    scale = max(1.0, abs(first.value) / _LARGE_PRICE)
-    scale *= _APPROXIMATE if case.timeline.needs.approximate else 1.0
+    size, is_loose = max(1.0, abs(first.value) / _LARGE_PRICE), needs.approximate or needs.jumps
+    scale, levels_for_greeks = (size * _APPROXIMATE, 0) if is_loose else (size, _LEVELS_FOR_GREEKS)
     half_trusted: list[tuple[Solution, float]] = []
-    levels_for_greeks = 0 if case.timeline.needs.approximate else _LEVELS_FOR_GREEKS
     for level in count():
         earlier, change = change, _change(coarser, solution, watched, leeway) / scale
-        doubt, work = max(change, earlier / 2.0), solution.grid.work
+        doubt, work = max(change, earlier / 2.0), cost_of(case, solution.grid)
         greeks = _greeks_disagreement(case, coarser, solution) if level < levels_for_greeks else 0
         trust = 2.0 - max(doubt / _PRICE_AGREEMENT, greeks)
         if trust >= 1.0 or (work > _AMPLE_WORK and doubt < ACCURACY / 2.0):
@@ -105,15 +133,18 @@ def _until_settled(
             return solution
         if trust > 0.0:
             half_trusted.append((solution, trust))
-        if work > _MOST_WORK or (following := next(finer, None)) is None:
+        if (following := next(finer, None)) is None:
             break
         coarser, solution = solution, following
-    if has_deep_cash_call(case, solution):
+    # Where exercise flickers, two levels can agree by chance.
+    flickers = isinstance(case.model, TF) and needs.free_boundary
+    tolerable = _TOLERABLE * max(1.0, abs(solution.value) / 100.0) / (4.0 if flickers else 1.0)
+    if has_deep_cash_call(case, solution) or doubt * scale < tolerable:
         return solution._replace(doubt=2.0 * doubt * scale)
     unsettled = (
         f"the price does not settle as the grid is refined, and moves by {doubt * scale:.2g}"
     )
-    if isinstance(case.model, TF) and case.timeline.needs.free_boundary:
+    if flickers:
         raise PricingError(
             "model",
             f'{unsettled}: under TF these terms make exercise flicker on and off; use "afv"',
@@ -141,16 +172,21 @@ def _to_tolerance(case: Case, parities: Floats, watched: int, tolerance: float) 
     )
 
 
-def _levels(case: Case, parities: Floats, first: Solution) -> Iterator[Solution]:
+def _levels(
+    case: Case, parities: Floats, first: Solution, fineness: float = 1.0, budget: float = math.inf
+) -> Iterator[Solution]:
     """Ever finer solves, up to the work limit."""
-    solution, fineness, pace = first, 1.0, 1.0
+    solution, pace = first, fineness
     while True:
         fineness *= _LEVEL
         pace *= _LEVEL**2 if has_deep_cash_call(case, solution) else _LEVEL
         try:
-            solution = solve(case, discretise(case, fineness, pace), parities)
+            grid = discretise(case, fineness, pace)
         except WorkLimitError:
             return
+        if (budget := budget - cost_of(case, grid)) < 0.0:
+            return
+        solution = solve(case, grid, parities)
         yield solution
 
 

@@ -25,20 +25,30 @@ _WIDEST_CORE = 0.55
 _CORE_PER_DEVIATION = 0.55  # at maturity
 _CORE_PER_LAYER = 3.0  # the distance over which drift and discounting beat diffusion
 
-# Steps: see `plan_steps`.
-_STEPS_TO_KINK = 14.0
-_STEPS_PER_SPREAD = 29.0
-_GRADING = 3.6
-_STEPS_PER_E_FOLD = 36.0  # of discounting or growth
-_STEPS_PER_DEVIATION_OF_DRIFT = 5.0
 
-# Where a clause is approximate, elements and steps are these shares of the usual numbers.
-_APPROXIMATE_FINENESS, _APPROXIMATE_PACE = 1.0, 1.0
+class _Steps(NamedTuple):
+    """See `plan_steps`."""
+
+    to_kink: float
+    per_spread: float
+    grading: float
+    per_e_fold: float  # of discounting or growth
+    per_drift: float  # of a deviation at maturity
+
+
+_STEPS = _Steps(14.0, 29.0, 3.6, 36.0, 5.0)
+
+# Where a clause is approximate, a coarser grid is as good.
+_APPROXIMATE_STEPS = _Steps(4.0, 9.0, 1.1, 20.0, 4.0)
+_APPROXIMATE_FINENESS = 1.0
 
 # Outside these bounds the rule has not been measured.
 _VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
 
-_SIZES_PER_OCTAVE = 16  # cores and spacings are rounded, so that nearby markets share an assembly
+# Meshes are rounded, so that nearby markets share an assembly: to so many cores and spacings an
+# octave, and to one of these extents either side of the anchor if that covers what is needed.
+_SIZES, _APPROXIMATE_SIZES = (16, 16), (3, 6)
+_EXTENTS, _WIDEST_USUAL = (2.0, 14.0), 4.0
 
 
 class Meshes(NamedTuple):
@@ -73,10 +83,10 @@ def is_ordinary(case: Case) -> bool:
 
 def starts_of(case: Case) -> tuple[float, float]:
     """The range of log parities from which the share sets out, today or after a jump."""
-    restored = case.timeline.needs.restored
+    restored, highest = case.timeline.needs.restored, case.highest + case.scales.leap
     if not restored:
-        return case.lowest, case.highest
-    return min(case.lowest, math.log(min(restored))), max(case.highest, math.log(max(restored)))
+        return case.lowest, highest
+    return min(case.lowest, math.log(min(restored))), max(highest, math.log(max(restored)))
 
 
 def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int | None) -> Meshes:
@@ -132,7 +142,7 @@ def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int 
         fineness = spacing * elements / (last - first)
     elif needs.approximate:
         fineness *= _APPROXIMATE_FINENESS
-    far = _mesh(core, spacing / fineness, first, last)
+    far = _mesh(case, core, spacing / fineness, first, last)
     count = (last - first) / far.spacing
     near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
     if needed(kinks[0], core) < spacing:
@@ -143,7 +153,7 @@ def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int 
         rest = [needs.near_features[-1].parity] if needs.near_features else anchors
         spacing = min(spacing, needed(kinks[0], core), resolving(needs.near_features, rest, core))
         _, _, first, last = extent(near_until, core)
-        near = _mesh(core, spacing / fineness, first, last)
+        near = _mesh(case, core, spacing / fineness, first, last)
         count = max(count, (last - first) / near.spacing)
     return Meshes(far, near, near_until, math.ceil(count), low, high)
 
@@ -154,38 +164,51 @@ def _core(case: Case, per_volatility: float) -> float:
     layer = variance / (drift + math.sqrt(drift * drift + 2.0 * variance * scales.discount) + 1e-12)
     deviation = volatility * math.sqrt(case.bond.maturity)
     core = min(_WIDEST_CORE, _CORE_PER_DEVIATION * deviation, _CORE_PER_LAYER * layer)
-    return _rounded(min(core, per_volatility * volatility))
+    return _rounded(min(core, per_volatility * volatility), _sizes(case)[0])
 
 
-def _rounded(size: float) -> float:
-    return math.exp2(round(_SIZES_PER_OCTAVE * math.log2(size)) / _SIZES_PER_OCTAVE)
+def _sizes(case: Case) -> tuple[int, int]:
+    return _APPROXIMATE_SIZES if case.timeline.needs.approximate else _SIZES
 
 
-def _mesh(core: float, spacing: float, first: float, last: float) -> FittedMesh:
-    """Its ends are whole blocks from the anchor, again so that it is shared."""
-    spacing = _rounded(spacing)
+def _rounded(size: float, per_octave: int) -> float:
+    return math.exp2(round(per_octave * math.log2(size)) / per_octave)
+
+
+def _mesh(case: Case, core: float, spacing: float, first: float, last: float) -> FittedMesh:
+    """`first` and `last` are the ends that it needs, as arguments of the sinh."""
+    spacing, vertex = _rounded(spacing, _sizes(case)[1]), case.timeline.needs.vertex
+    if vertex and (between := round(math.asinh(vertex / core) / spacing)) > 1:
+        aligned = vertex / math.sinh(between * spacing)
+        first, last = (math.asinh(math.sinh(end) * core / aligned) for end in (first, last))
+        core = aligned
+    furthest = max(-first, last)
+    for extent in _EXTENTS:
+        end = math.asinh(extent / core)
+        if furthest <= end <= 2.0 * furthest and spacing * extent < _WIDEST_USUAL:
+            side = math.ceil(end / spacing) + MARGIN
+            return FittedMesh(core, spacing, -side, side, _WIDEST_USUAL)
     block = 8 << (int((last - first) / spacing) >> 7).bit_length()
     lowest = math.floor((first / spacing - MARGIN) / block) * block
     highest = math.ceil((last / spacing + MARGIN) / block) * block
-    outermost = core * spacing * math.cosh(max(-first, last))
+    outermost = core * spacing * math.cosh(furthest)
     return FittedMesh(core, spacing, lowest, highest, 1 << int(outermost).bit_length())
 
 
 def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
     scales, maturity = case.scales, case.bond.maturity
     drift = max(-scales.falling, scales.rising)
-    least = max(
-        _STEPS_PER_E_FOLD * max(scales.discount, scales.growth),
-        _STEPS_PER_DEVIATION_OF_DRIFT * drift / (scales.least_volatility * math.sqrt(maturity)),
-    )
     needs = case.timeline.needs
-    pace = fineness * (_APPROXIMATE_PACE if needs.approximate else 1.0)
+    rule = _APPROXIMATE_STEPS if needs.approximate else _STEPS
+    drifting = drift / (scales.least_volatility * math.sqrt(maturity))
+    least = max(rule.per_e_fold * max(scales.discount, scales.growth), rule.per_drift * drifting)
     return plan_steps(
         case.timeline.arrays.periods,
-        max(least * pace, needs.least_steps * fineness),
-        _STEPS_TO_KINK * pace,
-        _STEPS_PER_SPREAD * math.sqrt(scales.most_volatility) * pace,
-        _GRADING * needs.grading * pace,
+        max(least, needs.least_steps) * fineness,
+        needs.trading_steps * fineness,
+        rule.to_kink * fineness,
+        rule.per_spread * math.sqrt(scales.most_volatility) * fineness,
+        rule.grading * needs.grading * fineness,
         total,
         most,
     )

@@ -9,6 +9,7 @@ from solver.errors import PricingError
 from solver.fem.assembly import MeshOverflowError, assemble
 from solver.fem.elements import Floats
 from solver.kernels.compiler.lanes import WIDTH
+from solver.kernels.layout.grid import MARGIN
 from solver.kernels.layout.workspace import INTEGER_COLUMNS, numbers_in, sizes_for
 from solver.kernels.records import (
     DECISION,
@@ -23,7 +24,7 @@ from solver.kernels.records import (
 )
 from solver.kernels.stepping.rollback import roll_back
 from solver.problem.case import Case
-from solver.scheme.discretisation import Discretisation
+from solver.scheme.discretisation import Discretisation, cost_of
 from solver.scheme.sizing import starts_of
 from solver.stopping import raise_if_stopped, run_stoppably
 from solver.terms import AFV
@@ -78,32 +79,36 @@ def solve(
     `scenarios` is a market table with a column for each lane, of which the first is the base.
     """
     timeline, lanes = case.timeline, () if scenarios is None else (WIDTH,)
-    sizes = sizes_for(max(grid.far.elements, grid.near.elements), *timeline.room)
-    numbers = _aligned(numbers_in(sizes), lanes)
-    integers = np.empty(INTEGER_COLUMNS * sizes.column * timeline.room[1], np.int64)
     market = case.forwards.table() if scenarios is None else scenarios
-    setup, status = _setup(case, grid, call_is_credit, endings), WOKEN
-    while status == WOKEN:
+    setup, (breaks, layers, *others) = _setup(case, grid, call_is_credit, endings), timeline.room
+    meshes = _assemblies(case, grid, setup.elasticity)
+    elements = max(grid.far.elements, grid.near.elements)
+    is_brief = cost_of(case, grid) * (3 if lanes else 1) < _BRIEF_WORK
+    for _ in range(3):  # again if a layer wakes, or if payoffs cross the value at many places
         raise_if_stopped()
+        sizes = sizes_for(elements, breaks, layers, *others)
+        numbers = _aligned(numbers_in(sizes), lanes)
         numbers[: sizes.tallies + sizes.corrections] = 0.0
         results = np.zeros((STATISTICS + len(parities) + READING_FIELDS * parities.size, *lanes))
         arguments = (
             results,
             parities,
             grid.times,
-            *_assemblies(case, grid, setup.elasticity),
+            *meshes,
             market,
             packed(Setup, [setup]),
             packed(Sizes, [sizes]),
             *timeline.arrays,
             numbers,
-            integers,
+            np.empty(INTEGER_COLUMNS * sizes.column * layers, np.int64),
         )
-        is_brief = grid.work * timeline.work_per_node * (3 if lanes else 1) < _BRIEF_WORK
         status = run_stoppably(roll_back, arguments, is_brief)
+        if finished := status == FINISHED:
+            break
         if status == WOKEN:
             setup = setup._replace(wakes_below=0.0)
-    finished = status == FINISHED
+        else:
+            breaks += 8 * elements
     base = results if scenarios is None else results[:, 0]
     if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
         raise PricingError(
@@ -142,6 +147,7 @@ def _setup(case: Case, grid: Discretisation, call_is_credit: bool, endings: bool
         falling=scales.falling,
         rising=scales.rising,
         shortest=timeline.kinks[0],
+        margin=1 if timeline.needs.approximate and grid.elements > 20 else MARGIN,
         volatility=scales.most_forward_volatility,
         wakes_below=wakes_below,
     )

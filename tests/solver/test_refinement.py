@@ -69,13 +69,15 @@ def test_a_call_for_cash_lifts_the_price_under_tf_and_is_warned_of():
 
     assert price(plain, market).price == pytest.approx(101.74, abs=0.005)
     assert result.price == pytest.approx(122.95, abs=0.005)
-    assert [warning.code for warning in result.warnings] == ["tf_cash_call"]
+    assert [warning.code for warning in result.warnings] == ["tf_cash_call", "tf_call_lifts_price"]
     assert price(called, market, AFV()).price <= price(plain, market, AFV()).price
 
 
 def test_very_short_steps_stay_stable_where_contact_flickers():
-    short = price(*drawn(2026, 126), Numerics(elements=100, steps=4000))
-    assert short.price == pytest.approx(price(*drawn(2026, 126)).price, abs=0.001)
+    usual, short = (
+        price(*drawn(2026, 126), Numerics(elements=100, steps=steps)) for steps in (400, 4000)
+    )
+    assert short.price == pytest.approx(usual.price, abs=0.001)
 
 
 @pytest.mark.parametrize(("days", "trigger"), [(7, 1.3), (36, None)])

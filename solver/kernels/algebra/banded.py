@@ -47,6 +47,13 @@ def drift_at(operator: Operator, grid: Grid, node: int) -> Number:
 
 
 @inlined
+def top_drift(operator: Operator, grid: Grid, window: Window) -> Number:
+    """What the shares grow by before the top row's reaction, of which a hazard is part."""
+    node = 2 * window.last
+    return drift_at(operator, grid, node) / (1.0 + hazard_at(operator, grid, node))
+
+
+@inlined
 def _reaction(system: System, operator: Operator, node: int) -> Number:
     return system.reaction[node] if operator.reacts else 0.0
 

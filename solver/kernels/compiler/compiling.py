@@ -26,7 +26,7 @@ _INNER = _OPTIONS | {
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call. It cannot allocate."""
-    return _for_any_constant(_jit(**_INNER), function)
+    return _for_any_constant(_jit(forceinline=False, **_INNER), function)  # else it is inherited
 
 
 def inlined(function: Function) -> Function:

@@ -59,6 +59,8 @@ class _Whole(JITCodeLibrary):
         for function in self.get_defined_functions():
             if function.name not in self._own and function.name.startswith("_ZN6solver"):
                 function.linkage = "internal"
+                if b"alwaysinline" not in b"".join(function.attributes):
+                    function.add_function_attribute("noinline")
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
@@ -75,7 +77,7 @@ def _callers_first(libraries: list[Any]) -> Iterator[Any]:
 
     for library in libraries:
         visit(library)
-    return reversed(order)
+    return iter([*order][::-1])
 
 
 def _compiler(library_class: type[JITCodeLibrary]) -> type[Compiler]:

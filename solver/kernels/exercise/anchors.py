@@ -24,9 +24,12 @@ def anchor_at(
         right = right_at(terms, index)
         if right.role != CALL or right.counted >= 0:
             continue
-        barrier = 0.0 * current + trigger_of(right, clean_price(terms, right, time))
+        clean = clean_price(terms, right, time)
+        barrier = 0.0 * current + trigger_of(right, clean)
         if right.notice == 0.0:
             barrier = max(barrier, kink_of(terms, payoff_of(terms, right, span, rates, time)))
+        elif barrier < clean:
+            continue
         if barrier > 0.0 and (not on_barrier or barrier < anchor):
             plain = terms.contract.make_whole_dates == 0 and right.notice == 0.0
             anchor, on_barrier, forced = barrier, True, plain and span.converts

@@ -12,7 +12,7 @@ from solver.kernels.exercise.payoffs import kink_of, next_break, payoff_of, pays
 from solver.kernels.layout.grid import Grid, Window, element_at
 from solver.kernels.layout.terms import JUST_UNDER, Payoff, Rates, Terms, applies, right_at
 from solver.kernels.layout.workspace import Pair, Work
-from solver.kernels.records import UNLIMITED, Layer, Period
+from solver.kernels.records import ARMED, UNLIMITED, Layer, Period
 
 _BESIDE = 1e-10  # relative: far enough from a break to be on one side of it
 
@@ -37,9 +37,11 @@ def fill_obstacles(
         cap.value[node], cap.cash[node] = UNLIMITED, 0.0
     for vertex in range(window.first, window.last + 1):
         work.corner_root[vertex] = 0.0
+    # A met put is a floor: the value leaves it smoothly, so daily exercise would give the same.
+    met = layer.counted if layer.bits & ARMED else -1
     for index in range(span.first_right, span.last_right):
         right = right_at(terms, index)
-        if not applies(right, layer, span, -1):
+        if not applies(right, layer, span, -1 if right.caps else met):
             continue
         payoff = payoff_of(terms, right, span, rates, time)
         if right.caps:

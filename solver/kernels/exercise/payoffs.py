@@ -7,8 +7,10 @@ from solver.kernels.compiler.lanes import Number
 from solver.kernels.exercise.make_whole import make_whole_at, make_whole_row
 from solver.kernels.exercise.notice import called_value, tabulate_notice
 from solver.kernels.layout.terms import JUST_UNDER, Payoff, Rates, Terms, mark, value_at
-from solver.kernels.records import CALL, PUT, UNLIMITED, Period, Right
+from solver.kernels.records import CALL, CONVERT, PUT, UNLIMITED, Period, Right
 
+# Points. When endings are measured, a right that gains no more than the grid's error is not used.
+TIED_ENDING = 0.002
 MOSTLY_CASH = 0.5  # a payoff's slope in parity, below which it counts as a call for cash
 
 
@@ -35,6 +37,9 @@ def payoff_of(terms: Terms, right: Right, period: Period, rates: Rates, time: fl
     waits, ending = right.notice > 0.0, mark(terms, right.role, time + right.notice)
     if waits:
         tabulate_notice(terms, right, period, time, clean)
+    kept_cash = ending + (zero if waits else kept)
+    if terms.setup.endings and right.role == CONVERT and not period.capped:
+        kept -= TIED_ENDING if time < contract.maturity else 0.0
     owed = right.role == PUT or (right.role == CALL and terms.setup.call_is_credit)
     row, weight = make_whole_row(terms, time) if right.role == CALL else (-1, 0.0)
     return Payoff(
@@ -42,7 +47,7 @@ def payoff_of(terms: Terms, right: Right, period: Period, rates: Rates, time: fl
         ending + (level if owed else zero + right.bonus),
         zero + right.shares,
         kept,
-        ending + (zero if waits else kept),
+        kept_cash,
         zero + (trigger_of(right, clean) if right.counted < 0 else 0.0),
         row,
         weight,

@@ -15,6 +15,7 @@ from solver.kernels.layout.terms import DAILY, Rates, Terms, When, rates_in, sta
 from solver.kernels.layout.workspace import Memory, Pair, pair_in, window_of, work_of
 from solver.kernels.records import (
     CLOSES_A_YEAR,
+    INSTANT,
     PLACES,
     PLACES_SHORT,
     START_GRADING,
@@ -35,7 +36,7 @@ def _drift(terms: Terms, correction: Correction, rates: Rates, trigger: float) -
     """Towards the count's side, in daily deviations a day. The tables are for a walk with none."""
     lost = min(rates.dividend_yield, terms.contract.ratio_threshold / trigger)
     drift = (rates.growth - lost) / rates.volatility - 0.5 * rates.volatility
-    return correction.side * DAILY * min(max(drift, -3.0), 3.0)
+    return float(correction.side * DAILY * min(max(drift, -3.0), 3.0))
 
 
 @kernel
@@ -53,7 +54,7 @@ def gather(
     there, low, high = here + when.length * per_year, 0.0, 1.0
     if period.number % 2 == 1:
         low, high = max(min(here, there), 1.0), min(max(here, there), correction.rows)
-    if not (low < high and period.number <= correction.last):
+    if not (low < high and period.end < correction.ends + INSTANT):
         return
     trigger = value_at(terms.knots, correction.first_trigger, correction.last_trigger, when.middle)
     drift, gaps = _drift(terms, correction, rates, trigger), work_of(memory, number).load
@@ -125,7 +126,10 @@ def add_correction(
     trigger = value_at(
         terms.knots, correction.first_trigger, correction.last_trigger, correction.origin
     )
-    drift, level = _drift(terms, correction, rates, trigger), math.log(trigger / anchor)
+    drift, level = (
+        _drift(terms, correction, rates, trigger),
+        math.log(trigger / anchor) + correction.drop,
+    )
     per_deviation = correction.side / (DAILY * rates.volatility)
     for node in range(2 * window.first, 2 * window.last + 1):
         distance = (grid.log[node] - level) * per_deviation

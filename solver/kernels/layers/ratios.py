@@ -9,7 +9,7 @@ from solver.kernels.compiler.lanes import Number
 from solver.kernels.layout.grid import Grid, element_at, share_below
 from solver.kernels.layout.terms import Terms, standing_for
 from solver.kernels.layout.workspace import Memory, Pair, Work, window_of, work_of
-from solver.kernels.records import TALLIED, Level, Period, Trade
+from solver.kernels.records import TALLIED, UNLIMITED, Level, Period, Trade
 
 LEAST_REACTION = -0.25  # a cut element weighs one node negatively, which must not turn its row
 _SMALL_RISE = 1e-3  # in log ratio: the step by which a protected yield is differenced
@@ -45,13 +45,13 @@ def values_of(work: Work, period: Period) -> Pair:
 
 
 @inlined
-def _stencil(family: Family, log_ratio: float) -> tuple[int, float]:
+def _stencil(family: Family, log_ratio: float, beyond: float) -> tuple[int, float]:
     """The level whose stencil interpolates a ratio, and where: never far past the last."""
     levels, level = family.levels, 0
     while level + 2 < family.size and levels[level + 1].log_ratio < log_ratio:
         level += 1
     top = levels[family.size - 1].log_ratio
-    return level, min(log_ratio, top + 0.5 * (top - levels[level].log_ratio))
+    return level, min(log_ratio, top + min(beyond, 0.5 * (top - levels[level].log_ratio)))
 
 
 @inlined
@@ -144,7 +144,9 @@ def add_reset(
         at_restored.excess[level], at_restored.used[level] = reading
     cut = own + 2.0 * math.log(float(restored))
     for node in range(2 * split, 2 * last + 3):
-        stencil, log_ratio = _stencil(family, min(cut - grid.log[node], trade.most + 0.1))
+        stencil, log_ratio = _stencil(
+            family, min(cut - grid.log[node], trade.most + 0.1), UNLIMITED
+        )
         value = cash = 0.0 * anchor
         for level in range(family.levels[stencil].first, family.levels[stencil].last + 1):
             share = _weight(family, stencil, level, log_ratio)
@@ -175,7 +177,7 @@ def add_raise(
     window, at_moment = window_of(work), period.number % 2 == 0
     theirs = window_of(_member(memory, terms, family, period, family.own))
     before = values_of(_member(memory, terms, family, period, family.own), period)
-    stencil, log_ratio = _stencil(family, own + _SMALL_RISE)
+    stencil, log_ratio = _stencil(family, own + _SMALL_RISE, UNLIMITED)
     for level in range(family.size):
         source = values_of(_member(memory, terms, family, period, level), period)
         share = _weight(family, stencil, level, log_ratio)
@@ -185,10 +187,12 @@ def add_raise(
             per_parity = ratio * grid.reciprocal[node] / anchor
             if at_moment:
                 rise = -math.log(max(1.0 - trade.parity * float(per_parity), 1e-9))
-                near, place = _stencil(family, own + rise)
+                near, place = _stencil(family, own + rise, trade.most)
                 weight = 0.0 * anchor + _weight(family, near, level, place)
             else:
                 excess = paid - length * terms.contract.ratio_threshold * per_parity
+                if family.own == family.size - 1:
+                    excess = min(excess, length * trade.most)
                 weight = max(excess, 0.0) * (share / _SMALL_RISE)
             work.gain.value[node] += weight * (source.value[node] - before.value[node])
             work.gain.cash[node] += weight * (source.cash[node] - before.cash[node])

@@ -27,6 +27,7 @@ from solver.kernels.layout.workspace import Memory, Pair, fill_pair, window_of, 
 from solver.kernels.records import (
     BETTER,
     CORRECT,
+    FORESEE,
     HURRY,
     PAYOFF,
     RAISE,
@@ -36,6 +37,10 @@ from solver.kernels.records import (
     Period,
     Trade,
 )
+
+_FORESIGHT = 60.0  # a year: one over the time by which such a holder converts early
+
+_EVEN, _TINY = 3.0**0.5, 1e-6
 
 # The end of a column of weights says what they are for, and which vertices have any.
 _PERIOD, _TRIGGER, _ANCHOR, _FIRST, _LAST = range(1, 6)
@@ -92,6 +97,8 @@ def fill_trades(
             add_raise(memory, grid, terms, period, trade, number, when.anchor, paid, when.length)
         elif trade.takes == HURRY:
             _add_hurry(memory, grid, terms, period, index, number, when)
+        elif trade.takes == FORESEE:
+            _add_foresight(memory, grid, terms, period, index, number, when)
         elif trade.takes == CORRECT:
             idle = standing_for(terms, terms.layers[number].idle, period)
             total, correction = (
@@ -158,6 +165,40 @@ def _add_hurry(
         shares = grown * grid.parity[node]
         gain.value[node] += weight * (gain.value[node] + known.value[node] + shares)
         gain.cash[node] += weight * (gain.cash[node] + known.cash[node])
+
+
+@kernel
+def _add_foresight(
+    memory: Memory, grid: Grid, terms: Terms, period: Period, index: int, number: int, when: When
+) -> None:
+    """What holders gain by knowing the count: they convert in time to be paid the dividends."""
+    trade, work, rates = trade_at(terms, index), work_of(memory, number), rates_in(terms, period)
+    weights, reached = _weights(memory, grid, terms, period, index, when)
+    window, ratio = _overlap(window_of(work), reached), terms.layers[number].ratio
+    paid, contract = _payoff(memory, grid, terms, period, trade, when), terms.contract
+    kept, accrual = 0.0, period.accrual if contract.keeps_accrued else 0.0
+    if contract.keeps_accrued:
+        kept = period.accrued + accrual * (when.time - period.start)
+    uncovered = min(contract.ratio_threshold, contract.cash_threshold) * ratio
+    for node in range(2 * window.first, 2 * window.last + 1):
+        parity = when.anchor * grid.parity[node]
+        forgone = paid.value[node] - parity - kept
+        if period.number % 2 == 1:
+            lost = min(rates.dividend_yield * parity, uncovered) + rates.borrow * parity - accrual
+            work.gain.value[node] += (
+                weights[node] * when.length * max(lost - forgone * _FORESIGHT, 0.0)
+            )
+            continue
+        # The gain from holding on is spread evenly over this width either way. Where all of it is
+        # a loss the sum stays one, and conversion takes over.
+        held = work.start.value[node] - parity - kept
+        width = _EVEN * max(weights[node], 0.0) * max(held - forgone, 0.0)
+        gain = held - min(period.dividend, period.dividend_threshold) * ratio
+        if width > _TINY and gain < width:
+            smooth = (
+                (gain + width) * (gain + width) / (4.0 * width) if gain > -width else gain + width
+            )
+            work.gain.value[node] += smooth - gain
 
 
 @kernel

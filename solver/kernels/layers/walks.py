@@ -12,7 +12,7 @@ from solver.kernels.records import PLACES_SHORT
 
 _TO_GO, _AT_RISK, _PLACES = 7, 3, 10  # classes of each feature of a walk after its first window
 CELLS = _TO_GO * _AT_RISK * _PLACES
-_LONGEST = 8  # windows
+_LONGEST = 12  # windows
 
 
 @entry_point

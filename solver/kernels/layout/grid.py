@@ -116,8 +116,8 @@ def window_for(
     )
     low -= math.log(float(max(early, late)))
     high -= math.log(float(min(early, late)))
-    first = max(element_at(grid.log, 0, grid.elements, low) - MARGIN, 0)
-    last = min(element_at(grid.log, 0, grid.elements, high) + 1 + MARGIN, grid.elements)
+    first = max(element_at(grid.log, 0, grid.elements, low) - setup.margin, 0)
+    last = min(element_at(grid.log, 0, grid.elements, high) + 1 + setup.margin, grid.elements)
     anchor = element_at(grid.log, 0, grid.elements, 1e-13)
     if not barrier or abs(grid.log[2 * anchor]) > 1e-13:
         return Window(first, last, -1)

@@ -58,6 +58,7 @@ class Rates(NamedTuple):
     volatility: Number
     growth: Number  # the share's drift before dividends
     dividend_yield: Number
+    borrow: Number
     equity_discount: Number  # for U − V
     cash_discount: Number  # for V
     hazard: Number  # if it is the same at every share price, and so is in the three above
@@ -101,6 +102,7 @@ def rates_in(terms: Terms, period: Period) -> Rates:
         market[row + VOLATILITY],
         rate - borrow + hazard * setup.stock_drop,
         market[row + YIELD],
+        borrow,
         cash_discount if terms.contract.shares_at_risk else rate + hazard,
         cash_discount,
         hazard,

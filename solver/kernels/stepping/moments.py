@@ -28,7 +28,6 @@ from solver.kernels.records import (
     ADJUSTED,
     ARMED,
     CALL,
-    CLOSES_A_YEAR,
     DEEPEST_CASH_CALL,
     INSTANT,
     REDEEM,
@@ -37,9 +36,11 @@ from solver.kernels.records import (
     TALLIED,
     Period,
     Setup,
+    Tally,
 )
 from solver.kernels.stepping.step import is_stepped
 from solver.kernels.stepping.tally import (
+    close_on,
     day_before,
     highest_state,
     load_state,
@@ -48,6 +49,8 @@ from solver.kernels.stepping.tally import (
     start_tally,
     store_state,
 )
+
+_SLACK = 1e-6  # points
 
 
 class Move(NamedTuple):
@@ -131,6 +134,23 @@ def trade_layers(memory: Memory, grid: Grid, terms: Terms, moment: Period, ancho
     for number in range(terms.contract.layers):
         if is_stepped(terms, number, moment):
             make_trades(memory, grid, terms, moment, number, anchor)
+            if not moment.kinked and terms.layers[number].last > moment.number:
+                _lift_to_floor(work_of(memory, number))
+
+
+@inlined
+def _lift_to_floor(work: Work) -> None:
+    """The holder would use his rights just before a trade that took him under them.
+
+    Left to the next step, that jump would be taken for a rate of change and carried on.
+    """
+    window = window_of(work)
+    for node in range(2 * window.first, 2 * window.last + 1):
+        if work.now.value[node] < work.floor.value[node] - _SLACK:
+            work.now.value[node], work.now.cash[node] = (
+                work.floor.value[node],
+                work.floor.cash[node],
+            )
 
 
 @kernel
@@ -138,30 +158,31 @@ def cross_tallies(
     out: Column[Number], memory: Memory, terms: Terms, moment: Period, move: Move
 ) -> bool:
     """State by state, and before the layers that they read have moved. False if out of room."""
-    layers, span = terms.contract.layers, terms.periods[moment.number - 1]
-    day, highest, trades = day_before(moment.start), -1, moment.last_trade > moment.first_trade
+    layers, span, highest = terms.contract.layers, terms.periods[moment.number - 1], -1
     for number in range(layers):
         layer = terms.layers[number]
-        if layer.tally >= 0 and is_live(terms, layer, moment):
-            tally, close = terms.tallies[layer.tally], (day + 1) / CLOSES_A_YEAR
-            if close < moment.start + INSTANT and day < tally.last_day:
+        if layer.tally >= 0 and is_live(terms, layer, moment) and layer.first < moment.number:
+            tally = terms.tallies[layer.tally]
+            day = day_before(tally, moment.start)
+            if close_on(tally, day + 1) < moment.start + INSTANT and day < tally.last_day:
                 pass_close(memory, move.grid, terms, moment, number, day + 1, move.anchor)
-            highest = max(highest, _highest(terms, number, day))
+            highest = max(highest, highest_state(tally, day))
     for state in range(highest + 1):
-        for phase in range(2):
+        for is_loaded in (False, True):  # every layer's state is loaded before any of them trades
             for number in range(layers):
                 layer, work = terms.layers[number], work_of(memory, number)
                 if not (layer.tally >= 0 and is_live(terms, layer, moment)):
                     continue
-                if state > _highest(terms, number, day):
+                tally = terms.tallies[layer.tally]
+                if state > highest_state(tally, day_before(tally, moment.start)):
                     continue
-                if phase == 0:
+                if not is_loaded:
                     load_state(memory, work.now, window_of(work), layer.block, state)
                     copy_pair(work.start, work.now, window_of(work))
                 elif is_live(terms, layer, span):
-                    if trades:
+                    if moment.last_trade > moment.first_trade:
                         make_trades(memory, move.grid, terms, moment, number, move.anchor)
-                    met = _met_between_closes(terms, number, moment, day, state)
+                    met = _met_between_closes(terms, tally, moment, state)
                     if not _cross(out, memory, terms, moment, number, met, move, move.new_window):
                         return False
                     store_state(memory, work.now, move.new_window, layer.block, state)
@@ -169,17 +190,12 @@ def cross_tallies(
 
 
 @inlined
-def _met_between_closes(terms: Terms, number: int, moment: Period, day: int, state: int) -> int:
+def _met_between_closes(terms: Terms, tally: Tally, moment: Period, state: int) -> int:
     """A right that ends on a day with no close is used then, on the count as it stands."""
-    tally = terms.tallies[terms.layers[number].tally]
-    at_close = (day + 1) / CLOSES_A_YEAR < moment.start + INSTANT
+    day = day_before(tally, moment.start)
+    at_close = close_on(tally, day + 1) < moment.start + INSTANT
     is_met = state >= needed_on(terms, tally, min(day, tally.last_day))
     return tally.counted if moment.opens and is_met and not at_close else -1
-
-
-@inlined
-def _highest(terms: Terms, number: int, day: int) -> int:
-    return highest_state(terms.tallies[terms.layers[number].tally], day)
 
 
 @kernel

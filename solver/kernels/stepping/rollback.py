@@ -125,14 +125,13 @@ def roll_back(
     for number in range(len(periods) - 1, -1, -2):
         moment = periods[number]
         start_layers(memory, grid, terms, moment, anchor)
-        if moment.tallied_snapshot >= 0:
-            add_tallies(out, spots, memory, grid, terms, moment, anchor)
         if moment.last_trade > moment.first_trade:
             trade_layers(memory, grid, terms, moment, anchor)
         bond_floor = with_puts(bond_floor, terms, moment, moment.start)
         if moment.snapshot >= 0:
             record(out, spots, memory, grid, terms, moment, anchor, bond_floor)
-        if number == 0:
+            add_tallies(out, spots, memory, grid, terms, moment, anchor)
+        if moment.snapshot == 0:  # nothing earlier is read
             break
 
         span = periods[number - 1]

@@ -13,6 +13,7 @@ from solver.kernels.records import Packed, Period
 def plan_steps(
     periods: Packed[Period],
     least: float,
+    trading: float,
     per_kink: float,
     per_spread: float,
     grading: float,
@@ -22,9 +23,9 @@ def plan_steps(
     """Falling times from maturity to 0 that hit every moment; none if there would be over `most`.
 
     With t the time from valuation to the next kink, steps per year are the largest of `least`,
-    `per_kink` / t and `per_spread` / t^¾. Where a right can be used, `grading` / √(time before
-    that kink) is added; between two exercise dates it sets a floor, since the earlier acts on what
-    the later left. Given a `total`, the counts are scaled to it.
+    `per_kink` / t, `per_spread` / t^¾, and `trading` while layers trade. Where a right can be used,
+    `grading` / √(time before that kink) is added; between two exercise dates it sets a floor, since
+    the earlier acts on what the later left. Given a `total`, the counts are scaled to it.
     """
     spans = len(periods) // 2
     kinks, rates, grades = np.empty(spans), np.empty(spans), np.empty(spans)
@@ -35,6 +36,8 @@ def plan_steps(
         if periods[2 * index + 2].kinked:
             kink = span.end
         rate = max(least, per_kink / kink, per_spread / kink**0.75)
+        if span.last_trade > span.first_trade:
+            rate = max(rate, trading)
         grade = grading if span.exercised else 0.0
         kinks[index], rates[index], grades[index] = kink, rate, grade
         counts[index] = _count(kink - span.start, rate, grade)

@@ -25,7 +25,6 @@ from solver.kernels.records import (
     BOND_FLOOR,
     CALL,
     CASH,
-    CLOSES_A_YEAR,
     CURVATURE,
     DECISION,
     HOLD,
@@ -81,38 +80,25 @@ def add_tallies(
     moment: Period,
     anchor: Number,
 ) -> None:
-    """Add what each tally knows that today's layer does not.
-
-    This is today, or the first close, which tomorrow's snapshot takes to be at its own spot.
-    """
-    today, day = (
-        standing_for(terms, terms.contract.today, moment),
-        round(moment.start * CLOSES_A_YEAR),
-    )
+    """Add what each tally that starts here knows, and today's layer does not."""
+    today = standing_for(terms, terms.contract.today, moment)
     for number in range(terms.contract.layers):
         layer, work = terms.layers[number], work_of(memory, number)
-        if not (layer.tally >= 0 and layer.idle == today and is_live(terms, layer, moment)):
+        starts = layer.tally >= 0 and layer.first == moment.number
+        if not (starts and layer.idle == today and is_live(terms, layer, moment)):
             continue
-        tally, loaded = terms.tallies[layer.tally], -1
+        tally, window = terms.tallies[layer.tally], window_of(work)
         trigger = value_at(terms.knots, tally.first_trigger, tally.last_trigger, moment.start)
+        met = tally.counted if tally.start >= needed_on(terms, tally, 0) else -1
+        load_state(memory, work.now, window, layer.block, tally.start)
+        if tally.correction >= 0:
+            total = gathered(memory, terms, today, tally.correction)
+            correction = terms.corrections[tally.correction]
+            add_correction(work.now, total, grid, window, terms, moment, correction, anchor)
         for index in range(spots.shape[1]):
-            parity, state = spots[moment.tallied_snapshot, index], tally.start
-            if day > 0 and _counts(tally.side, parity, trigger):
-                state = min(state + 1, tally.top)
-            elif day > 0 and tally.consecutive:
-                state = 0
-            if state != loaded:
-                load_state(memory, work.now, window_of(work), layer.block, state)
-                if tally.correction >= 0:
-                    total, window = (
-                        gathered(memory, terms, today, tally.correction),
-                        window_of(work),
-                    )
-                    correction = terms.corrections[tally.correction]
-                    add_correction(work.now, total, grid, window, terms, moment, correction, anchor)
-            loaded, met = state, tally.counted if state >= needed_on(terms, tally, day) else -1
+            parity = spots[moment.snapshot, index]
             weight = _weight(terms, tally, math.log(trigger / parity))
-            readings = section(out, _place(spots, moment.tallied_snapshot, index), READING_FIELDS)
+            readings = section(out, _place(spots, moment.snapshot, index), READING_FIELDS)
             _add(readings, _read(memory, grid, terms, moment, number, met, anchor, parity), weight)
             _add(readings, _read(memory, grid, terms, moment, today, -1, anchor, parity), -weight)
 

@@ -10,6 +10,7 @@ from solver.kernels.algebra.banded import (
     condense_load,
     drift_at,
     multiply_by_mass,
+    top_drift,
 )
 from solver.kernels.algebra.stages import (
     GAMMA,
@@ -33,7 +34,7 @@ from solver.kernels.records import ARMED, TALLIED, Period
 from solver.kernels.stepping.operators import Step, operator_over, spare_midpoints
 from solver.kernels.stepping.sources import add_elastic_default, add_sources
 
-_DECIDED = 1e-3  # points: a layer's own decision stands once another round would move it less
+_DECIDED = 2e-3  # points: a layer's own decision stands once another round would move it less
 _MOST_ROUNDS = 12
 
 
@@ -123,8 +124,8 @@ def _solve(
     whole = operator_over(terms, layer, span, rates, step, when.anchor, 1.0)
     operator = operator_over(terms, layer, span, rates, step, when.anchor, implicit)
     fill_obstacles(work, grid, window, terms, layer, span, rates, when.time, when.anchor)
-    top_drift = drift_at(whole, grid, 2 * window.last)
-    grow_top(work.known, work.start, window, implicit * top_drift, explicit * top_drift)
+    before = explicit * drift_at(whole, grid, 2 * window.last)
+    grow_top(work.known, work.start, window, top_drift(operator, grid, window), before)
 
     decides = -1
     if operator.reacts:

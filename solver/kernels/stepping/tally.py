@@ -10,11 +10,11 @@ import math
 from solver.kernels.algebra.banded import (
     condense,
     condense_load,
-    drift_at,
     factor,
     multiply_by_mass,
     solve_midpoints,
     solve_vertices,
+    top_drift,
 )
 from solver.kernels.algebra.stages import (
     GAMMA,
@@ -54,9 +54,14 @@ _SLACK = 1e-6  # points: the holder does not use a right to gain less
 
 
 @inlined
-def day_before(time: float) -> int:
+def day_before(tally: Tally, time: float) -> int:
     """The last close before this time."""
-    return math.ceil((time - INSTANT) * CLOSES_A_YEAR) - 1
+    return math.ceil((time - tally.origin - INSTANT) * CLOSES_A_YEAR) - 1
+
+
+@inlined
+def close_on(tally: Tally, day: int) -> float:
+    return tally.origin + day / CLOSES_A_YEAR
 
 
 @inlined
@@ -187,8 +192,8 @@ def step_tally(
 ) -> float:
     """Back from `late` to the close before it or the step's start, and returns that time."""
     tally = terms.tallies[terms.layers[number].tally]
-    day = min(day_before(late), tally.last_day)
-    close = day / CLOSES_A_YEAR
+    day = min(day_before(tally, late), tally.last_day)
+    close = close_on(tally, day)
     early = max(close, step.early)
     per_day = _STEPS_TO_FIRST_CLOSE / (day + 1)
     parts = max(math.ceil(per_day * (late - early) * CLOSES_A_YEAR - 0.01), 1)
@@ -234,7 +239,7 @@ def _diffuse(
         work.system.reaction[node] = GAMMA * length * work.own_choice.used[node]
     condense(work.system, grid, window, operator)
     factor(work.system, window, work.contact, 0.0, window.first)
-    top_drift = drift_at(operator, grid, 2 * window.last)
+    growth = top_drift(operator, grid, window)
     first, second = (
         factors_over(rates, GAMMA * length, setup.endings),
         factors_over(rates, (1.0 - GAMMA) * length, setup.endings),
@@ -251,7 +256,7 @@ def _diffuse(
             else:
                 extrapolate(known, start, now, window)
                 discount(known, known, window, second)
-            grow_top(known, start, window, top_drift, 0.0 * top_drift)
+            grow_top(known, start, window, growth, 0.0 * growth)
             weighed = known
             if not (setup.lumped and setup.quadratic):
                 weighed = load
@@ -269,7 +274,7 @@ def pass_close(
     """Back across a close: the rights are used in each state after it, and the count moves on."""
     work, layer = work_of(memory, number), terms.layers[number]
     tally, window = terms.tallies[layer.tally], window_of(work)
-    time, highest = day / CLOSES_A_YEAR, highest_state(tally, day)
+    time, highest = close_on(tally, day), highest_state(tally, day)
     for state in range(max(needed_on(terms, tally, day), 0), highest + 1):
         paid = counted_payoff(memory, grid, terms, period, tally.counted, tally.side, time, anchor)
         load_state(memory, work.now, window, layer.block, state)

@@ -150,9 +150,10 @@ def test_any_count_lies_between_one_touch_and_no_call():
             "conversion": Conversion(interest=rng.choice(["forfeited", "final_coupon", "accrued"])),
         }
         spot = rng.uniform(90.0, 150.0)
+        # Closes before the call opens count too, so the bound is a touch at any time.
+        at_a_touch = replace(call, start=min(start, 0.0), trigger_days=None)
         touch, counted, none = (
-            dirty(bond_with(*calls, **terms), spot=spot)
-            for calls in ([replace(call, trigger_days=None)], [call], [])
+            dirty(bond_with(*calls, **terms), spot=spot) for calls in ([at_a_touch], [call], [])
         )
         assert touch - 0.01 < counted < none + 0.01
 

@@ -11,7 +11,7 @@ from solver.kernels.layout.grid import FLOATS_PER_NODE
 
 def unpack(table):
     nodes = len(table) // FLOATS_PER_NODE
-    return table[2 * nodes : 3 * nodes], table[5 * nodes :].reshape(3, nodes, 5)
+    return table[2 * nodes : 3 * nodes], table[5 * nodes : 20 * nodes].reshape(3, nodes, 5)
 
 
 def times(bands, values):

@@ -61,7 +61,7 @@ def step(solution, before, after, ends, table, numbers, integers, sizes, length,
     work, grid = work_of(open_memory(columns[0], columns[1], sizes), 0), open_grid(table)
     window, nodes = Window(0, grid.elements, -1), 2 * grid.elements + 1
     factors = factors_over(
-        Rates(RATE, 0.0, RATE, 0.0, RATE, RATE + SPREAD, 0.0, 0.0), length, False
+        Rates(RATE, 0.0, RATE, 0.0, 0.0, RATE, RATE + SPREAD, 0.0, 0.0), length, False
     )
     for node in range(nodes):
         work.start.value[node], work.start.cash[node] = solution[0, node], solution[1, node]
