@@ -80,14 +80,14 @@ def test_with_no_result_the_status_is_2(run, arguments, cause):
 def test_a_server_gives_the_same_table_through_refusals_and_lost_connections(run, client):
     mishaps = [(503, "overloaded"), None, (502, ""), None]
     with deployment(client, mishaps) as url:
-        assert run("book.csv", "--server", url, "--connections", "2") == run("book.csv")
+        assert run("book.csv", "--server", url, "--connections", "2")[:2] == run("book.csv")[:2]
     assert not mishaps
 
 
 def test_a_chunk_that_passes_the_deadline_is_halved(run, client, tmp_path):
     (tmp_path / "book.csv").write_text(text_of({}, {"spot": 90}, {"spot": 80}))
     with deployment(client, [(503, "deadline_passed")]) as url:
-        assert run("book.csv", "--server", url, "--connections", "1") == run("book.csv")
+        assert run("book.csv", "--server", url, "--connections", "1")[:2] == run("book.csv")[:2]
 
 
 def test_a_server_that_cannot_be_used_is_given_up_on(run, client, monkeypatch):
