@@ -1,7 +1,6 @@
 """One pricing problem, with everything about it that does not depend on the discretisation."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,12 +86,6 @@ def case_of(
     timeline = timeline_of(scene, forwards.pillars, snapshots)
     parity = market.spot * per_share
     return Case(bond, market, model, numerics, forwards, timeline, scales, parity, lowest, highest)
-
-
-def approximately(case: Case) -> Case:
-    """To be solved as a bond with an approximate clause is: once, to about 0.01."""
-    needs = replace(case.timeline.needs, approximate=True)
-    return case._replace(timeline=case.timeline._replace(needs=needs))
 
 
 def _scales(bond: Bond, market: Market, model: Model, forwards: Forwards) -> tuple[Scales, bool]:

@@ -45,11 +45,6 @@ _APPROXIMATE_FINENESS = 1.0
 # Outside these bounds the rule has not been measured.
 _VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
 
-# Meshes are rounded, so that nearby markets share an assembly: to so many cores and spacings an
-# octave, and to one of these extents either side of the anchor if that covers what is needed.
-_SIZES, _APPROXIMATE_SIZES = (16, 16), (3, 6)
-_EXTENTS, _WIDEST_USUAL = (2.0, 14.0), 4.0
-
 
 class Meshes(NamedTuple):
     """`near` takes over at `near_until`, when only a narrow range of the share still matters."""
@@ -164,30 +159,17 @@ def _core(case: Case, per_volatility: float) -> float:
     layer = variance / (drift + math.sqrt(drift * drift + 2.0 * variance * scales.discount) + 1e-12)
     deviation = volatility * math.sqrt(case.bond.maturity)
     core = min(_WIDEST_CORE, _CORE_PER_DEVIATION * deviation, _CORE_PER_LAYER * layer)
-    return _rounded(min(core, per_volatility * volatility), _sizes(case)[0])
-
-
-def _sizes(case: Case) -> tuple[int, int]:
-    return _APPROXIMATE_SIZES if case.timeline.needs.approximate else _SIZES
-
-
-def _rounded(size: float, per_octave: int) -> float:
-    return math.exp2(round(per_octave * math.log2(size)) / per_octave)
+    return min(core, per_volatility * volatility)
 
 
 def _mesh(case: Case, core: float, spacing: float, first: float, last: float) -> FittedMesh:
     """`first` and `last` are the ends that it needs, as arguments of the sinh."""
-    spacing, vertex = _rounded(spacing, _sizes(case)[1]), case.timeline.needs.vertex
+    vertex = case.timeline.needs.vertex
     if vertex and (between := round(math.asinh(vertex / core) / spacing)) > 1:
         aligned = vertex / math.sinh(between * spacing)
         first, last = (math.asinh(math.sinh(end) * core / aligned) for end in (first, last))
         core = aligned
     furthest = max(-first, last)
-    for extent in _EXTENTS:
-        end = math.asinh(extent / core)
-        if furthest <= end <= 2.0 * furthest and spacing * extent < _WIDEST_USUAL:
-            side = math.ceil(end / spacing) + MARGIN
-            return FittedMesh(core, spacing, -side, side, _WIDEST_USUAL)
     block = 8 << (int((last - first) / spacing) >> 7).bit_length()
     lowest = math.floor((first / spacing - MARGIN) / block) * block
     highest = math.ceil((last / spacing + MARGIN) / block) * block

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.errors import PricingError
-from solver.fem.assembly import MeshOverflowError, assemble
 from solver.fem.elements import Floats
 from solver.kernels.compiler.lanes import WIDTH
 from solver.kernels.layout.grid import MARGIN
@@ -24,6 +23,7 @@ from solver.kernels.records import (
 )
 from solver.kernels.stepping.rollback import roll_back
 from solver.problem.case import Case
+from solver.scheme.assembly import MeshOverflowError, assemble
 from solver.scheme.discretisation import Discretisation, cost_of
 from solver.scheme.sizing import starts_of
 from solver.stopping import raise_if_stopped, run_stoppably

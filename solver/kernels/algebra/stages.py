@@ -41,7 +41,8 @@ def discount(target: Pair, source: Pair, window: Window, factors: Factors) -> No
         owed = source.cash[node]
         if has_marks:
             base = float(owed)
-            target.value[node] = source.value[node] * equity + base * (cash - equity)
+            # Marks that strayed into U would move its boundaries, and V with them.
+            target.value[node] = float(source.value[node]) * equity + base * (cash - equity)
             target.cash[node] = base * cash + (owed - base) * marks
         else:
             target.value[node] = source.value[node] * equity + owed * (cash - equity)
@@ -58,12 +59,16 @@ def extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None:
 
 
 @inlined
-def grow_top(known: Pair, start: Pair, window: Window, implicit: Number, explicit: Number) -> None:
+def grow_top(
+    known: Pair, start: Pair, window: Window, implicit: Number, explicit: Number, has_marks: bool
+) -> None:
     """At the top U − V is all shares and grows with them. At the bottom only discounting acts."""
     node = 2 * window.last
-    shares = known.value[node] - known.cash[node]
-    shares += explicit * (start.value[node] - start.cash[node])
-    known.value[node] = known.cash[node] + shares / (1.0 - implicit)
+    cash, earlier = known.cash[node], start.cash[node]
+    if has_marks:
+        cash, earlier = 0.0 * cash + float(cash), 0.0 * cash + float(earlier)
+    shares = known.value[node] - cash + explicit * (start.value[node] - earlier)
+    known.value[node] = cash + shares / (1.0 - implicit)
 
 
 @inlined

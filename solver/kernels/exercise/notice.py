@@ -18,8 +18,12 @@ from solver.kernels.records import INSTANT, MOST_HAZARD, Period, Right
 _STEPS, _SIDE = 24, 13  # nodes either side of the strike: 4.6 deviations
 _NODES = 2 * _SIDE + 1
 
+# Points, added to a call when endings are measured. Far in the money it gains less than the grid's
+# error, but it does gain. One that ends at maturity changes nothing, and is not made.
+_TIE_EARLY, _TIE_LAST, _TIE_PER_YEAR = -0.002, 0.004, 0.2
+
 # `Terms.notice` holds each node's share price, then its value, then these.
-_TIME, _PERIOD, _RIGHT, _SPACING, _DIVIDENDS = range(2 * _NODES, 2 * _NODES + 5)
+_TIME, _PERIOD, _RIGHT, _SPACING, _DIVIDENDS, _TIE = range(2 * _NODES, 2 * _NODES + 6)
 
 
 class _Nodes(NamedTuple):
@@ -94,6 +98,8 @@ def tabulate_notice(terms: Terms, right: Right, period: Period, time: float, cle
     for node in range(_NODES):
         nodes.values[node] -= nodes.shares[node] + dividends
     table[_SPACING], table[_DIVIDENDS] = spacing, dividends
+    tie = max(_TIE_LAST - _TIE_PER_YEAR * (terms.contract.maturity - end), _TIE_EARLY)
+    table[_TIE] = tie if terms.setup.endings else 0.0
 
 
 @inlined
@@ -191,7 +197,7 @@ def called_value(terms: Terms, payoff: Payoff, parity: Number) -> Number:
         node = 0 if share <= shares[0] else _NODES - 2
         slope = (excess[node + 1] - excess[node]) / (shares[node + 1] - shares[node])
         extra = excess[node] + slope * (share - shares[node])
-    return parity + max(extra, payoff.kept)
+    return parity + max(extra + table[_TIE], payoff.kept)
 
 
 @inlined

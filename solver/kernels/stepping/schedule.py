@@ -8,6 +8,8 @@ from solver.fem.elements import Floats
 from solver.kernels.compiler.compiling import brief_entry_point, inlined
 from solver.kernels.records import Packed, Period
 
+_GROWING = 0.25  # of a step
+
 
 @brief_entry_point
 def plan_steps(
@@ -64,8 +66,11 @@ def plan_steps(
         start, rate, grade = periods[2 * index + 1].start, rates[index], grades[index]
         at_start = _count(kinks[index] - start, rate, grade)
         at_end = _count(kinks[index] - periods[2 * index + 1].end, rate, grade)
+        # A span's last step grows from nothing, so that the price takes no step as it gains one.
+        last = 1.0 if total > 0 else min((counts[index] + 1 - shares[index]) / _GROWING, 1.0)
+        stride = (at_start - at_end) / (shares[index] - 1 + max(last, 1e-3))
         for remaining in range(shares[index] - 1, -1, -1):
-            count = at_start - remaining * (at_start - at_end) / shares[index]
+            count = at_end + (shares[index] - remaining) * stride
             root = count / (grade + math.sqrt(grade * grade + rate * count))
             step += 1
             times[step] = kinks[index] - root * root if remaining > 0 else start

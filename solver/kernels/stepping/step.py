@@ -125,7 +125,9 @@ def _solve(
     operator = operator_over(terms, layer, span, rates, step, when.anchor, implicit)
     fill_obstacles(work, grid, window, terms, layer, span, rates, when.time, when.anchor)
     before = explicit * drift_at(whole, grid, 2 * window.last)
-    grow_top(work.known, work.start, window, top_drift(operator, grid, window), before)
+    grow_top(
+        work.known, work.start, window, top_drift(operator, grid, window), before, setup.endings
+    )
 
     decides = -1
     if operator.reacts:

@@ -256,7 +256,7 @@ def _diffuse(
             else:
                 extrapolate(known, start, now, window)
                 discount(known, known, window, second)
-            grow_top(known, start, window, growth, 0.0 * growth)
+            grow_top(known, start, window, growth, 0.0 * growth, terms.setup.endings)
             weighed = known
             if not (setup.lumped and setup.quadratic):
                 weighed = load

@@ -46,13 +46,6 @@ def held_to_maturity(volatility=0.3, hazard=0.05):
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_against_monte_carlo(case):
-    if case["name"] in (
-        "hard call with notice, afv",
-        "put and counted call, tf",
-        "yield, call and put, tf",
-        "yield, call and put, afv",
-    ):
-        pytest.xfail("where a call and holding on are worth the same, the engine marks either")
     assert_agree(endings_of(case["request"]), case["simulated"])
 
 

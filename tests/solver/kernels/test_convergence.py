@@ -7,7 +7,6 @@ and their boundary values go through the same kernels as a θ-step of a price.
 import numpy as np
 import pytest
 
-from solver.fem.assembly import assemble
 from solver.fem.elements import LUMPED_P1, P1, P2
 from solver.fem.mesh import UniformMesh
 from solver.kernels.algebra.banded import (
@@ -31,6 +30,7 @@ from solver.kernels.layout.workspace import (
     work_of,
 )
 from solver.kernels.records import UNLIMITED
+from solver.scheme.assembly import assemble
 
 RATE, SPREAD, VARIANCE = 0.05, 0.02, 0.04
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from solver.fem.assembly import assemble
 from solver.fem.elements import LUMPED_P1, LUMPED_P2, P2
 from solver.fem.mesh import FittedMesh, UniformMesh
 from solver.kernels.layout.grid import FLOATS_PER_NODE
+from solver.scheme.assembly import assemble
 
 
 def unpack(table):

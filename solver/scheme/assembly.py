@@ -1,7 +1,8 @@
 """The matrices of M u′ = (σ² D + μ C) u, assembled once for each mesh and element.
 
 With P for parity, D is the weak form of ½P² ∂²/∂P² and C of P ∂/∂P. Neither changes when the mesh
-slides along ln P, and neither holds a market input, so one assembly serves every request.
+slides along ln P, and neither holds a market input, so one assembly serves every tick of the spot.
+The sparse matrix that sums the elements into bands is kept for each size of mesh.
 """
 
 from functools import lru_cache
@@ -11,6 +12,8 @@ from scipy import sparse
 
 from solver.fem.elements import Element, Floats
 from solver.fem.mesh import FittedMesh, Mesh
+from solver.kernels.layout.forms import FARTHEST, fill_forms, fill_table
+from solver.kernels.layout.grid import FLOATS_PER_NODE
 
 # At 336 bytes an element, the three caches hold at most 44, 22 and 27 MB.
 _SMALL_MESH = 256
@@ -18,8 +21,6 @@ _SMALL_MESHES_KEPT = 512
 _LARGE_MESHES_KEPT = 4
 _MEDIUM_MESH = 2048
 _MEDIUM_MESHES_KEPT = 32
-
-_FARTHEST = 400.0  # in log parity; the kernels' loops need finite geometry to end
 
 
 class MeshOverflowError(ValueError):
@@ -40,44 +41,16 @@ def assemble(mesh: Mesh, element: Element, elasticity: float = 0.0) -> Floats:
 def _assemble(mesh: Mesh, element: Element, elasticity: float) -> Floats:
     fitted = isinstance(mesh, FittedMesh)
     logs = mesh.vertices()
-    if not np.abs(logs).max() < _FARTHEST:
+    if not max(-logs[0], logs[-1]) < FARTHEST:
         raise MeshOverflowError
-    vertices = np.exp(0.5 * logs) if fitted else logs
-    widths = np.diff(vertices)[:, None]
-    points = vertices[:-1, None] + widths * element.points
-    weights = widths * element.weights
-    value, slope = element.values, element.slopes
-
-    if fitted:
-        # In y = √P and against the weight 1/y², the stiffness has a constant coefficient.
-        mass = _form(weights / points**2, value, value)
-        drift = _form(weights / (2.0 * points * widths), value, slope)
-        diffusion = -_form(weights / widths**2, slope, slope) / 8.0 - drift / 4.0
-    else:
-        mass = _form(weights, value, value)
-        drift = _form(weights / widths, value, slope)
-        diffusion = -_form(weights / widths**2, slope, slope) / 2.0 - drift / 2.0
-
-    nodes = np.interp(np.arange(2 * mesh.elements + 1) / 2, np.arange(len(vertices)), vertices)
-    scatter = (_small_scatter if mesh.elements <= _SMALL_MESH else _scatter)(mesh.elements)
-    summed = scatter @ np.stack([mass.ravel(), diffusion.ravel(), drift.ravel()], axis=1)
-    matrices = summed.T.reshape(3, -1, 5)
-    row_mass = matrices[0].sum(axis=1, keepdims=True)
-    matrices /= np.where(row_mass > 0.0, row_mass, 1.0)
-    if element.degree == 1:
-        matrices[0, 1::2] = 0.0, -0.5, 1.0, -0.5, 0.0  # a midpoint is its vertices' mean
-    root = nodes if fitted else np.exp(0.5 * nodes)
-    geometry = nodes, root, root**2, root**-2, 2.0 * np.log(root)
-    hazard = np.exp(np.minimum(-elasticity * geometry[-1], _FARTHEST))
-    table = np.concatenate([*geometry, matrices.ravel(), hazard])
+    vertices, elements = np.exp(0.5 * logs) if fitted else logs, mesh.elements
+    forms, table = np.zeros((9 * elements, 3)), np.empty(FLOATS_PER_NODE * (2 * elements + 1))
+    rule = element.points, element.weights, element.values, element.slopes
+    fill_forms(forms, vertices, fitted, *rule)
+    scatter = (_small_scatter if elements <= _SMALL_MESH else _scatter)(elements)
+    fill_table(table, scatter @ forms, vertices, fitted, float(elasticity))
     table.flags.writeable = False
     return table
-
-
-def _form(weights: Floats, test: Floats, trial: Floats) -> Floats:
-    """∫ test × trial on each element, by quadrature: a row of nine entries for each."""
-    local: Floats = weights @ (test[:, None] * trial).reshape(9, -1).T
-    return local
 
 
 def _scatter(elements: int) -> "sparse.csr_array[np.float64]":
