@@ -46,6 +46,7 @@ class Discretisation(NamedTuple):
     domain: tuple[float, float]  # in ln(S / spot)
     times: Floats
     deviations: float  # of log parity, that the domain covers either way
+    rival_share: float = 0.0  # what a nearly as good mesh should have of the price
 
     @property
     def work(self) -> int:
@@ -59,7 +60,9 @@ def cost_of(case: Case, grid: Discretisation) -> float:
     )
 
 
-def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> Discretisation:
+def discretise(
+    case: Case, fineness: float = 1.0, pace: float | None = None, rival: bool = False
+) -> Discretisation:
     """`fineness` multiplies the elements, given or chosen, and the steps unless `pace` does."""
     numerics, spot = case.numerics, math.log(case.parity)
     element = _ELEMENTS.get((numerics.method, numerics.mesh))
@@ -76,10 +79,11 @@ def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> 
         if numerics.domain is not None:
             raise PricingError("numerics.domain", 'applies only with mesh "uniform"')
         chosen = fineness if element.degree == 2 else fineness * _LINEAR_FINENESS
-        far, near, near_until, elements, low, high = fitted_meshes(case, chosen, deviations, given)
+        meshes = fitted_meshes(case, chosen, deviations, given, rival)
+        far, near, near_until, elements, low, high, rival_share = meshes
         domain = low - spot, high - spot
     else:
-        domain, near_until = numerics.domain or PAPER_DOMAIN, -1.0
+        domain, near_until, rival_share = numerics.domain or PAPER_DOMAIN, -1.0, 0.0
         if not domain[0] < case.lowest - spot <= case.highest - spot < domain[1]:
             raise PricingError("numerics.domain", "must reach below and above every spot asked for")
         elements = given or round(_UNIFORM_SIZE * fineness)
@@ -93,7 +97,7 @@ def discretise(case: Case, fineness: float = 1.0, pace: float | None = None) -> 
         need = f"more than {most:,} steps, the limit with {elements:,} elements"
         raise _too_large(case, "steps", need)
     grid = Discretisation(
-        element, far, near, near_until, given or elements, domain, times, deviations
+        element, far, near, near_until, given or elements, domain, times, deviations, rival_share
     )
     if numerics.theta is not None and numerics.theta < 0.5:
         _check_stability(case, grid, numerics.theta)

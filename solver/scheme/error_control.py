@@ -69,6 +69,9 @@ def converged(
             fineness < 1.0 or not rule_serves(case, solution)
         ):
             solution = _until_settled(case, parities, watched, leeway, solution, fineness)
+        elif grid.rival_share > 0.0 and case.numerics == DEFAULT_NUMERICS:
+            rival = solve(case, discretise(case, rival=True), parities)
+            solution = mixed(solution, rival, grid.rival_share, parities.shape[1])
     if scenarios is not None and solution.lanes is None:
         solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
     return solution

@@ -14,6 +14,7 @@ from solver.problem.case import Case
 
 _DEVIATIONS, _DEVIATIONS_PER_DOUBLING = 4.25, 0.4
 _USUAL_ELEMENTS = 64
+_RIVALRY = 0.04  # of an element, either side of a half
 
 # An element's width over its distance from the anchor, far from the core.
 _SPACING = 0.15
@@ -55,6 +56,7 @@ class Meshes(NamedTuple):
     elements: int  # in use on the larger of the two
     low: float  # log parity
     high: float
+    rival_share: float  # see `_mesh`
 
 
 def deviations_for(case: Case, fineness: float) -> float:
@@ -84,7 +86,9 @@ def starts_of(case: Case) -> tuple[float, float]:
     return min(case.lowest, math.log(min(restored))), max(highest, math.log(max(restored)))
 
 
-def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int | None) -> Meshes:
+def fitted_meshes(
+    case: Case, fineness: float, deviations: float, elements: int | None, rival: bool
+) -> Meshes:
     scales, timeline, maturity = case.scales, case.timeline, case.bond.maturity
     needs, kinks, volatility = timeline.needs, timeline.kinks, scales.least_volatility
     anchors = [timeline.maturity_kink, *needs.anchors]
@@ -137,7 +141,7 @@ def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int 
         fineness = spacing * elements / (last - first)
     elif needs.approximate:
         fineness *= _APPROXIMATE_FINENESS
-    far = _mesh(case, core, spacing / fineness, first, last)
+    far, share = _mesh(needs.vertex, core, spacing / fineness, first, last, rival)
     count = (last - first) / far.spacing
     near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
     if needed(kinks[0], core) < spacing:
@@ -148,9 +152,9 @@ def fitted_meshes(case: Case, fineness: float, deviations: float, elements: int 
         rest = [needs.near_features[-1].parity] if needs.near_features else anchors
         spacing = min(spacing, needed(kinks[0], core), resolving(needs.near_features, rest, core))
         _, _, first, last = extent(near_until, core)
-        near = _mesh(case, core, spacing / fineness, first, last)
-        count = max(count, (last - first) / near.spacing)
-    return Meshes(far, near, near_until, math.ceil(count), low, high)
+        near, near_share = _mesh(needs.vertex, core, spacing / fineness, first, last, rival)
+        count, share = max(count, (last - first) / near.spacing), max(share, near_share)
+    return Meshes(far, near, near_until, math.ceil(count), low, high, share)
 
 
 def _core(case: Case, per_volatility: float) -> float:
@@ -162,10 +166,19 @@ def _core(case: Case, per_volatility: float) -> float:
     return min(core, per_volatility * volatility)
 
 
-def _mesh(case: Case, core: float, spacing: float, first: float, last: float) -> FittedMesh:
-    """`first` and `last` are the ends that it needs, as arguments of the sinh."""
-    vertex = case.timeline.needs.vertex
-    if vertex and (between := round(math.asinh(vertex / core) / spacing)) > 1:
+def _mesh(
+    vertex: float, core: float, spacing: float, first: float, last: float, rival: bool
+) -> tuple[FittedMesh, float]:
+    """`first` and `last` are the ends that it needs, as arguments of the sinh.
+
+    A whole number of elements lie between the anchor and `vertex`. Where the next number is as
+    good, that mesh is the `rival`, and its price gets the share returned, to keep them continuous.
+    """
+    wanted, share = math.asinh(vertex / core) / spacing, 0.0
+    if (between := round(wanted)) > 1:
+        share = max(0.5 - 0.5 * (0.5 - abs(wanted - between)) / _RIVALRY, 0.0)
+        if rival and share > 0.0:
+            between += 1 if wanted > between else -1
         aligned = vertex / math.sinh(between * spacing)
         first, last = (math.asinh(math.sinh(end) * core / aligned) for end in (first, last))
         core = aligned
@@ -174,7 +187,7 @@ def _mesh(case: Case, core: float, spacing: float, first: float, last: float) ->
     lowest = math.floor((first / spacing - MARGIN) / block) * block
     highest = math.ceil((last / spacing + MARGIN) / block) * block
     outermost = core * spacing * math.cosh(furthest)
-    return FittedMesh(core, spacing, lowest, highest, 1 << int(outermost).bit_length())
+    return FittedMesh(core, spacing, lowest, highest, 1 << int(outermost).bit_length()), share
 
 
 def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
