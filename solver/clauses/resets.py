@@ -19,6 +19,7 @@ _JUST_AFTER = 20 * INSTANT
 _DEVIATIONS = 3.0  # of the share's fall, beyond which no conversion price needs a layer
 _LEVELS_PER_ROOT = 2.4  # of the range of log prices over the scale on which the value bends
 _MOST_LEVELS = 8
+_USUAL_VOLATILITY = 0.3  # stands for all but low ones: a level more or less is a step in the price
 _CLOSING_IN = 1.35  # levels lie closer towards the floor, by this power
 _SHORTEST_GAP = 0.1  # years
 _STEPS_IN_GAP, _STEPS_PER_REVISION = 8.0, 6.0
@@ -51,7 +52,8 @@ def sees(scene: Scene) -> Seen | None:
     fall = max(cut - scene.lowest, 0.0) + _DEVIATIONS * scene.most_volatility * math.sqrt(last)
     reach = math.ceil(2.0 * min(fall, 6.0)) / 2.0
     tops = [most for most in floors if most < reach] + [reach] * (floors[-1] >= reach)
-    bend = scene.least_volatility * math.sqrt(_shortest_gap(bond, resets))
+    volatility = min(1.5 * scene.least_volatility, _USUAL_VOLATILITY)
+    bend = volatility * math.sqrt(_shortest_gap(bond, resets))
     stretches = []
     for low, high in pairwise([0.0, *tops]):
         count = math.ceil(_LEVELS_PER_ROOT * math.sqrt((high - low) / bend))
