@@ -63,7 +63,7 @@ MODELS = {
     "afv": ({"name": "afv", "recovery": 0.3}, {"hazard_rate": 0.03}),
 }
 # Their chances turn on just where a boundary lies, so their lattice is twice as fine.
-SENSITIVE = ("hard call", "make-whole", "yield", "yield, call and put", "cash dividends")
+SENSITIVE = ("hard call", "yield", "yield, call and put", "cash dividends")
 AFV_ONLY = {"half drop": {"stock_drop": 0.5}, "elastic hazard": {"hazard_elasticity": 1}}
 
 
