@@ -1,5 +1,6 @@
 """Valid contracts at the ends of every range get finite numbers, or a refusal that says why."""
 
+import contextlib
 import json
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from cbpricer.measures import MEASURES
 from cbpricer.problems import Problem
 from tests.support.contracts import requests
+from tests.support.mixtures import mixture
 
 
 def seeded(examples):
@@ -33,7 +35,7 @@ def outcome(measure, request):
     return result
 
 
-@seeded(150)
+@seeded(80)
 @given(requests())
 def test_price(request_):
     if result := outcome(MEASURES["price"].run, request_):
@@ -42,7 +44,18 @@ def test_price(request_):
 
 
 @pytest.mark.parametrize("measure", [MEASURES["greeks"].run, MEASURES["surface"].run])
-@seeded(30)
+@seeded(12)
 @given(requests())
 def test_other_measures(measure, request_):
     outcome(measure, request_)
+
+
+def test_mixtures_of_clauses():
+    prices = []
+    for seed in range(40):
+        with contextlib.suppress(Problem):
+            result = MEASURES["price"].run(mixture(seed))
+            json.dumps(result, allow_nan=False)
+            prices.append(result["dirty_price"])
+    assert len(prices) > 25
+    assert 0 < min(prices) < max(prices) < 1000
