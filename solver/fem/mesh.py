@@ -26,12 +26,12 @@ class FittedMesh(NamedTuple):
         return self.last - self.first
 
     def vertices(self) -> Floats:
-        steps = np.arange(max(-self.first, self.last) + 1, dtype=np.float64)
-        widths = np.minimum(np.diff(self.core * np.sinh(self.spacing * steps)), self.widest)
-        distances = np.concatenate([[0.0], np.cumsum(widths)])
-        indices = np.arange(self.first, self.last + 1)
-        vertices: Floats = np.copysign(distances[np.abs(indices)], indices)
-        return vertices
+        below = max(-self.first, 0)
+        distances = self.core * np.sinh(self.spacing * np.arange(max(below, self.last) + 1))
+        if distances[-1] - distances[-2] > self.widest:
+            distances[1:] = np.minimum(distances[1:] - distances[:-1], self.widest).cumsum()
+        both = np.concatenate((-distances[below:0:-1], distances))
+        return both[below + self.first : below + self.last + 1]
 
 
 class UniformMesh(NamedTuple):

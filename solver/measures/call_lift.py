@@ -21,7 +21,8 @@ from solver.terms import TF, Bond
 
 MATERIAL = 0.05  # points
 _CLEAR = 0.04  # points: a bound on the lift that leaves room for the price's own error
-_COARSE, _COARSE_ERROR = 0.35, 0.15  # a fineness, and the points by which it may be off
+# A fineness, and the points by which it may fall short: with no counts or resets, and with them.
+_COARSE, _COARSE_ERROR, _LAYERED_ERROR = 0.4, 0.035, 0.15
 
 # A call that forces conversion is tried this many years before maturity. It can gain only in the
 # last months, in which well under half of all paths are called.
@@ -95,10 +96,10 @@ def _uncalled(case: Case, value: float) -> float | None:
     uncalled = None
     with suppress(PricingError):
         plain = case_of(bond, case.market, case.model, DEFAULT_NUMERICS)
-        if bond.resets or bond.puts:  # the bound is then loose, and the call seldom near a lift
-            rough = solve(plain, affordable(plain, _COARSE)[0], plain.at_spot()).value
-            if value < rough - _COARSE_ERROR:
-                return rough
+        rough = solve(plain, affordable(plain, _COARSE)[0], plain.at_spot()).value
+        error = _LAYERED_ERROR if plain.timeline.needs.approximate else _COARSE_ERROR
+        if value < rough + MATERIAL - error * max(1.0, rough / 200.0):
+            return rough
         uncalled = solve(plain, affordable(plain)[0], plain.at_spot()).value
         if abs(value - uncalled - MATERIAL) < 2.0 * ACCURACY:
             uncalled = converged(plain, plain.at_spot()).value
