@@ -20,8 +20,8 @@ import ORE as ore
 from benchmarks.ore import documents
 from benchmarks.ore.documents import Request
 
-_POINTS = (35, 50, 70, 100, 140, 200, 280, 400)
-_STEPS_A_YEAR = (12, 26, 52, 104, 208, 365)
+_POINTS = (35, 50, 70, 100, 140, 200)
+_STEPS_A_YEAR = (12, 26, 52, 104, 150, 208, 365, 730, 1460)
 
 
 class Solve(NamedTuple):

@@ -65,7 +65,8 @@ class Dividend(NamedTuple):
 class Contract:
     """The bond, its market and its model, for a request with no dates and no settlement lag."""
 
-    def __init__(self, request):
+    def __init__(self, request, spots=(1.0,)):
+        """`spots` are the multiples of the spot at which prices are wanted."""
         bond, market = request["bond"], request["market"]
         self.maturity = bond["maturity"]
         self.redemption = bond.get("redemption", 100.0)
@@ -74,6 +75,7 @@ class Contract:
         self.conversion_price = face * fixed_fx / self.ratio
         self.points_per_price = 100 * self.ratio / face / market.get("fx", {}).get("spot", 1.0)
         self.parity = market["spot"] * self.points_per_price
+        self.ladder = self.parity * np.array(spots)
         self._read_coupons(bond.get("coupon"))
         self._read_rights(bond)
         self._read_market(market)
@@ -176,6 +178,8 @@ class Contract:
             year = time if year_start is None else math.floor(time - year_start)
             allowed = min(amount, left[year])
             left[year] -= allowed
+            if abs(time - self.maturity) < INSTANT:
+                raise NotImplementedError("an ex-date at maturity")
             if INSTANT < time < self.maturity:
                 self.dividends.append(Dividend(time, amount, allowed))
 

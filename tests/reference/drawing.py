@@ -250,7 +250,8 @@ class Draft:
         amount = round(self.market["spot"] * self.rng.uniform(0.01, 0.04) * interval, 3)
         first = self.rng.uniform(0.01, interval)
         dates = (first + 1.003 * interval * k for k in range(math.ceil(self.maturity / interval)))
-        self.market["dividends"] = [{"date": round(date, 3), "amount": amount} for date in dates]
+        ex_dates = (round(date, 3) for date in dates if round(date, 3) != self.maturity)
+        self.market["dividends"] = [{"date": date, "amount": amount} for date in ex_dates]
         return amount
 
     def _protect(self, style, yearly):

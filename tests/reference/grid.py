@@ -32,7 +32,7 @@ class Grid:
         total = self.variance.sum()
         self.spacing = math.sqrt(total / contract.maturity * TRADING_DAY / looks)
         self.spacing /= NODES_PER_DEVIATION
-        self.now = math.log(contract.parity / 100)
+        self.now = np.log(np.array([contract.ladder.min(), contract.ladder.max()]) / 100)
         self._lay_nodes()
         self.parity = 100 * np.exp(self.x)
         self.depths = self._depths()[:, None]
@@ -82,20 +82,20 @@ class Grid:
             low = self.x[0]
         spans = np.tile([low, high], (states.size, 1))
         # A count keeps the share on its side of the trigger, but for the days that it may miss.
-        since = self.now if contract.closes or contract.days_counted else math.nan
+        lowest, highest = self.now if contract.closes or contract.days_counted else (np.nan, np.nan)
         call_margin, put_margin = (
             drop + day * (7 if count.needed == count.window else 4 * math.sqrt(count.window))
             for count in (call, put)
         )
-        spans[states > 0, 0] = np.clip(np.fmin(call.level, since) - call_margin, low, high)
-        spans[states < 0, 1] = np.clip(np.fmax(put.level, since) + put_margin, low, high)
+        spans[states > 0, 0] = np.clip(np.fmin(call.level, lowest) - call_margin, low, high)
+        spans[states < 0, 1] = np.clip(np.fmax(put.level, highest) + put_margin, low, high)
         spans[(states > call_states) | (states < -put_states)] = low
         return np.searchsorted(self.x, spans)
 
     def _reach(self, time):
         paid = sum(dividend.amount for dividend in self.contract.dividends)
         reach = REACH * math.sqrt(self.contract.variance(time)) + 0.3
-        return min(self.now, 0) - reach - paid / 50, max(self.now, 0) + reach
+        return min(self.now[0], 0) - reach - paid / 50, max(self.now[1], 0) + reach
 
     def _lay_nodes(self):
         """Triggers lie midway between nodes, so that the error falls smoothly with the spacing."""

@@ -30,8 +30,8 @@ class Reference(NamedTuple):
 
 def reference(request, spots=(1.0,), looks=None):
     """Dirty prices at multiples of the spot, refined until they settle or else to `looks` a day."""
-    contract = Contract(request)
-    parity = contract.parity * np.array(spots)
+    contract = Contract(request, spots)
+    parity = contract.ladder
     prices, looks, change = _refined(contract, parity, looks)
     if is_consecutive(contract):
         return Reference(prices, looks, change, None)

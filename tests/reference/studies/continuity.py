@@ -37,6 +37,10 @@ def moving(request: dict, field: str) -> Path:
 
 
 def _dating(drawn: Drawn) -> Path:
+    """With no count of days: such a call opens at a close, so the contract itself has steps."""
+    bond, market, model = drawn
+    calls = tuple(replace(call, trigger_days=None) for call in bond.calls)
+    drawn = replace(bond, calls=calls), market, model
     return lambda share: solver.price(*_earlier(drawn, 0.2 + share)).dirty_price
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from benchmarks.made_up_book import book
 from benchmarks.timing import print_table
 from solver import Numerics, Price, PricingError, price
+from solver.checks.inputs import checked
+from solver.measures.posing import posed
 from solver.measures.price import price_from
-from solver.problem.case import case_of
-from solver.scheme.discretisation import discretise
+from solver.scheme.discretisation import cost_of, discretise
 from solver.scheme.error_control import has_deep_cash_call
 from solver.scheme.solve import solve
 from tests.reference.random_bonds import Drawn, random_bonds
@@ -101,14 +102,14 @@ def _price(drawn: Drawn, tolerance: float | None) -> Price | None:
 
 
 def _finer(drawn: Drawn, work: float) -> Price:
-    """About 30 times the default's elements and steps, or more."""
-    case = case_of(*drawn, Numerics())
-    parities = case.at_spot()
+    """About 30 times the default's elements and steps; fewer where there are layers."""
+    problem = posed(checked(*drawn, Numerics()))
+    case, parities = problem.case, problem.case.at_spot()
     first = solve(case, discretise(case), parities)
-    fineness = math.sqrt(work / first.grid.work)
+    fineness = math.sqrt(work / cost_of(case, first.grid))
     tilt = 2.5 if has_deep_cash_call(case, first) else 1.0
     return price_from(
-        case, solve(case, discretise(case, fineness / tilt, fineness * tilt), parities)
+        problem, solve(case, discretise(case, fineness / tilt, fineness * tilt), parities)
     )
 
 
