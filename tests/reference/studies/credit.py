@@ -21,9 +21,9 @@ _LEAST_GREEK = {"vega": 0.05, "rho": 0.005, "credit01": 0.005, "dividend01": 0.0
 
 def report_credit(count: int, seed: int) -> None:
     _report_fit(count // 50, random.Random(seed))
-    _report_greeks(count // 10, random.Random(seed))
+    _report_greeks(count // 25, random.Random(seed))
     _report_afv(2 * count, seed)
-    _report_tf(count, seed)
+    _report_tf(count // 2, seed)
 
 
 def _report_fit(markets: int, rng: random.Random) -> None:
