@@ -23,6 +23,8 @@ MATERIAL = 0.05  # points
 _CLEAR = 0.04  # points: a bound on the lift that leaves room for the price's own error
 # A fineness, and the points by which it may fall short: with no counts or resets, and with them.
 _COARSE, _COARSE_ERROR, _LAYERED_ERROR = 0.4, 0.035, 0.15
+# Past this spread × maturity, conversion can flicker and put one solve off by so many points.
+_FLICKERING, _FLICKER_ERROR = 0.5, 0.6
 
 # A call that forces conversion is tried this many years before maturity. It can gain only in the
 # last months, in which well under half of all paths are called.
@@ -90,17 +92,20 @@ def _forces_at_a_loss(case: Case, holding: Holding) -> bool:
 
 
 def _uncalled(case: Case, value: float) -> float | None:
-    """The value with no call, refined only if that could decide the warning."""
+    """The value with no call, refined only if that could change the warning."""
     if (bond := _without_calls.get(case.bond)) is None:
         bond = _without_calls[case.bond] = replace(case.bond, calls=(), make_whole=None)
     uncalled = None
     with suppress(PricingError):
         plain = case_of(bond, case.market, case.model, DEFAULT_NUMERICS)
-        rough = solve(plain, affordable(plain, _COARSE)[0], plain.at_spot()).value
-        error = _LAYERED_ERROR if plain.timeline.needs.approximate else _COARSE_ERROR
-        if value < rough + MATERIAL - error * max(1.0, rough / 200.0):
-            return rough
+        flickers = case.forwards.integral(CREDIT, bond.maturity) > _FLICKERING
+        if not flickers:
+            rough = solve(plain, affordable(plain, _COARSE)[0], plain.at_spot()).value
+            error = _LAYERED_ERROR if plain.timeline.needs.approximate else _COARSE_ERROR
+            if value < rough + MATERIAL - error * max(1.0, rough / 200.0):
+                return rough
         uncalled = solve(plain, affordable(plain)[0], plain.at_spot()).value
-        if abs(value - uncalled - MATERIAL) < 2.0 * ACCURACY:
+        excess = value - uncalled - MATERIAL
+        if abs(excess) < 2.0 * ACCURACY or (flickers and excess > -_FLICKER_ERROR):
             uncalled = converged(plain, plain.at_spot()).value
     return uncalled

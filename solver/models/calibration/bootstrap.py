@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.fem.elements import Floats
 from solver.kernels.compiler.compiling import entry_point, kernel
+from solver.kernels.records import MOST_HAZARD
 from solver.models.calibration.density import (
     GAMMA,
     SECOND_STAGE,
@@ -20,8 +21,6 @@ from solver.models.calibration.density import (
     factor,
     substitute,
 )
-
-MOST_HAZARD = 50.0  # a year, as in the engine
 
 # `start` is the forward's logarithm over the spot. `steps` need not be whole: the last is shorter.
 STRETCH = np.dtype(

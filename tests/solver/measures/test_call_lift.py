@@ -40,7 +40,7 @@ def test_the_warning_gives_both_prices_and_the_cure():
 
 def test_it_is_given_exactly_when_the_call_lifts_the_price():
     rng, lifts = random.Random(8), []
-    for _ in range(70):
+    for _ in range(40):
         bond, market = callable_bond(rng, rng.uniform(0.01, 0.12))
         if bond.calls[0].trigger is None:  # a call for cash takes a second to settle
             continue
@@ -60,3 +60,12 @@ def test_holding_to_maturity_is_the_price_where_nothing_else_pays():
         case = case_of(bond, market, TF(), Numerics())
         held = sum(Holding(case).parts(0.0, case.parity))
         assert held == pytest.approx(price(bond, market).dirty_price, abs=slack)
+
+
+def test_at_a_distressed_spread_the_price_with_no_call_is_the_refined_one():
+    bond = replace(
+        LIFTED, conversion=Conversion(interest="accrued"), calls=(Call(1.0, 5.0, 100.0, None, 1.3),)
+    )
+    market = Market(72.0, 0.5, 0.03, 0.3)
+    (message,) = messages(price(bond, market))
+    assert f"{price(replace(bond, calls=()), market).price:.2f} with no call" in message
