@@ -17,29 +17,33 @@ def browser():
     if path is None:
         pytest.fail("Install Chromium, or set CHROMIUM to its path.", pytrace=False)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        flags = ["--disable-quic", "--disable-gpu", loopback_only]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture(scope="session")
+def window(browser):
+    """Each test gets a tab of it, since a new window costs more than most tests."""
+    clipboard = ["clipboard-read", "clipboard-write"]
+    context = browser.new_context(viewport=DESKTOP, permissions=clipboard)
+    context.new_page()  # keeps the window open between tests
+    return context
 
 
 @pytest.fixture
-def page(browser):
+def page(window):
     """A page that fails its test on a script error, injected markup, or a load from elsewhere."""
-    context = browser.new_context(
-        viewport=DESKTOP, permissions=["clipboard-read", "clipboard-write"]
-    )
-    page = context.new_page()
+    page = window.new_page()
     faults = []
-
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    context.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+    local = ("http://127.0.0.1:", "blob:http://127.0.0.1:", "data:")
+    page.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
     yield page
-    assert page.locator("#injected").count() == 0
-    context.close()
-    assert faults == []
+    injected = page.locator("#injected").count()
+    page.close()
+    assert (injected, faults) == (0, [])
 
 
 @pytest.fixture

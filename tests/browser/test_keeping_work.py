@@ -1,7 +1,6 @@
 """Links, undo, files and blank bonds."""
 
 import base64
-import datetime
 import json
 import zlib
 
@@ -11,6 +10,12 @@ from playwright.sync_api import expect
 from tests.browser.explorer import EXAMPLES, MARKUP, Explorer
 
 BENCHMARK = EXAMPLES["benchmark"]
+# Playwright's own clock would stay set for every later tab.
+ON_A_LEAP_DAY = """() => {
+    window.Date = class extends Date {
+        constructor(...parts) { super(...(parts.length ? parts : [2024, 1, 29, 12])); }
+    };
+}"""
 
 
 def link(sheet):
@@ -127,7 +132,7 @@ def test_a_downloaded_bond_is_a_request_and_opens_again(explorer, service):
     ],
 )
 def test_a_blank_bond_is_dated_today_and_prices(explorer, kind, right):
-    explorer.page.clock.set_fixed_time(datetime.datetime(2024, 2, 29, 12))
+    explorer.page.evaluate(ON_A_LEAP_DAY)
     explorer.choose(f"New {kind} bond")
     assert 85 < explorer.figure("price") < 135
     expect(explorer.field("market.valuation_date")).to_have_value("2024-02-29")

@@ -27,8 +27,8 @@ TABLE = {
 
 
 @pytest.fixture(scope="module")
-def read(browser, live_server):
-    page = browser.new_page()
+def read(window, live_server):
+    page = window.new_page()
     page.goto(f"{live_server}/static/icon.svg")
     yield lambda reader, text: page.evaluate(READ, [reader, text])
     page.close()
