@@ -55,10 +55,10 @@ def inputs_of(request: Request) -> tuple[Bond, Market]:
 
 
 def seconds(function: Callable[..., object], *arguments: Any) -> float:
-    """Of this thread's processor time, which other work on the machine hardly changes."""
-    started = time.thread_time()
+    """Of processor time, which other work on the machine hardly changes."""
+    started = time.process_time()
     function(*arguments)
-    return time.thread_time() - started
+    return time.process_time() - started
 
 
 def time_peer(peer: Peer, count: int) -> list[float]:
