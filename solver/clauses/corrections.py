@@ -21,7 +21,8 @@ from solver.kernels.records import CLOSES_A_YEAR, PLACES, PLACES_SHORT, START_GR
 
 _LONGEST_WINDOW = 40  # a longer one is simulated in steps of several days
 _WINDOWS_FOLLOWED, _USUAL_WINDOW = 2.5, 30
-_WALKS, _WALKS_KEPT, _FUTURES = 16_384, 4_096, 2**19
+_WALKS, _WALKS_KEPT, _FUTURES_A_WALK = 16_384, 4_096, 16
+_WALKS_TO_A_LAPSE = 65_536  # a right that lapses within the table feels each day's noise
 _CLOSEST_STARTS = 0.21  # per root of the window: their spacing at the trigger
 _SEED = 20_260_115
 
@@ -62,11 +63,18 @@ def days_followed(window: int) -> int:
 
 
 @lru_cache(256)
-def table_for(needed: int, window: int, states: tuple[int, ...]) -> Table:
+def table_for(
+    needed: int, window: int, states: tuple[int, ...], followed: int, lapses: bool
+) -> Table:
     """After a tally, of which `states` has the least that ends it on each day; or an opening."""
     days = min(window, _LONGEST_WINDOW)
     apart = window / days
-    walks = _walks(max(round(needed / apart), 1), days)
+    walks = _walks(
+        max(round(needed / apart), 1),
+        days,
+        math.ceil(followed / apart - 1e-9),
+        _WALKS_TO_A_LAPSE if lapses else _WALKS,
+    )
     shares = walks.shares
     if states:
         least = [states[round((day + 1) * apart) - 1] / apart for day in range(days)]
@@ -86,10 +94,10 @@ def _scale(window: int) -> float:
 
 
 @lru_cache(16)
-def _walks(needed: int, window: int) -> _Walks:
+def _walks(needed: int, window: int, followed: int, total: int) -> _Walks:
     random = np.random.default_rng(_SEED)
-    half = random.standard_normal((_WALKS // 2, 1, window))
-    pasts = np.concatenate([half, -half], axis=1).reshape(_WALKS, window)
+    half = random.standard_normal((total // 2, 1, window))
+    pasts = np.concatenate([half, -half], axis=1).reshape(total, window)
     mean, deviation = overshoot(needed, window)
     spacing = (mean + 4.0 * deviation) / (PLACES - PLACES_SHORT - 1)
     places = spacing * np.linspace(-PLACES_SHORT, PLACES - PLACES_SHORT - 1, 4096)
@@ -98,10 +106,11 @@ def _walks(needed: int, window: int) -> _Walks:
         for knots in (np.array(profile(needed, window)) for profile in (meeting_rate, chance_met))
     )
     states = np.empty((STARTS, _WALKS_KEPT, window), np.uint8)
-    cells = np.empty((STARTS, _WALKS), np.int16)
-    excess = np.zeros((CELLS, days_followed(window) + window, PLACES))
+    cells = np.empty((STARTS, total), np.int16)
+    excess = np.zeros((CELLS, followed + window, PLACES))
     at_opening, daily = np.zeros((STARTS, PLACES)), rates / CLOSES_A_YEAR
-    futures, starts = random.standard_normal(_FUTURES), _scale(window) * _GRADED
+    futures, starts = random.standard_normal(_FUTURES_A_WALK * total), _scale(window) * _GRADED
+    futures = np.concatenate([futures, -futures])
     follow_walks(
         needed, starts, pasts, futures, daily, chances, spacing, states, cells, excess, at_opening
     )
@@ -111,9 +120,9 @@ def _walks(needed: int, window: int) -> _Walks:
             [np.bincount(row[:walks] + 1, minlength=CELLS + 1)[1:] for row in cells], float
         )
 
-    counts = by_class(_WALKS)
+    counts = by_class(total)
     means = excess.reshape(CELLS, -1) / np.maximum(counts.sum(axis=0), 1.0)[:, None]
     kept = np.ascontiguousarray(cells[:, :_WALKS_KEPT])
     return _Walks(
-        means, at_opening / _WALKS, counts / _WALKS, states, kept, by_class(_WALKS_KEPT), spacing
+        means, at_opening / total, counts / total, states, kept, by_class(_WALKS_KEPT), spacing
     )

@@ -13,6 +13,7 @@ from solver.kernels.records import CLOSES_A_YEAR, INSTANT
 from solver.results import Notice
 from solver.terms import Bond, Call, Market, Put
 
+_MONTH = 31 / 365
 _LONG_WEEKEND = 4.5 / 365  # windows no further apart than this have no gap between them
 
 History = tuple[bool, ...]  # whether each of the latest closes counted, the last one last
@@ -31,6 +32,7 @@ class Count(NamedTuple):
     origin: float  # closes come at whole trading days after this
     first_day: int  # the first close at which a right is open
     last_day: int
+    lapses: bool  # well before the bond ends, so that much hangs on its last days
 
     @property
     def consecutive(self) -> bool:
@@ -163,5 +165,12 @@ def _count(bond: Bond, origin: float, needed: int, window: int, offers: list[Off
     first_close = origin + first_day / CLOSES_A_YEAR
     if start < first_close < offers[0].end:
         start, offers = first_close, [offers[0]._replace(start=first_close), *offers[1:]]
+    last, past_close = offers[-1], origin + (last_day + 0.5) / CLOSES_A_YEAR
+    lapses = end + last.notice < bond.maturity - _MONTH
+    if lapses and last_day > window and last.end == end and last.start < past_close and last.lasts:
+        # Counts are then met at a rate, and the last close stands for the half day on each side.
+        end, offers = past_close, [*offers[:-1], last._replace(end=past_close)]
     side = 1.0 if offers[0].is_call else -1.0
-    return Count(side, needed, window, offers, start, end, triggers, origin, first_day, last_day)
+    return Count(
+        side, needed, window, offers, start, end, triggers, origin, first_day, last_day, lapses
+    )

@@ -48,12 +48,13 @@ from solver.terms import Bond
 
 _MOST_COUNTS, _MOST_TALLIES = 200, 4
 _DAY = 1 / CLOSES_A_YEAR
+_LONGER = 3
 # Decisions that come at this rate overshoot a boundary by as much as daily ones do.
 _DECISIONS = CLOSES_A_YEAR / (2.0 * OVERSHOOT**2)
 _CLEAR = 1.15  # with a trigger this many times the call price, waiting gains the issuer nothing
 
 # What a tally adds fades out as the trigger recedes, in deviations of a window. A right that opens
-# within the window can be used on a count from further away.
+# within the window, or lapses within the year, feels a count from further away.
 _NEAR, _FAR, _FURTHER = 1.6, 2.2, 1.0
 
 # Per unit of volatility: the mesh's core, in deviations of the overshoot or, for what is decided
@@ -209,7 +210,7 @@ def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_P
         )
         parts.add_trade(time, time, Trade(CORRECT, 1, 1, source=index, unless=STRAIGHT))
     # Until its correction ends, a count keeps to the calendar.
-    settled = max(start, count.origin + count.window * _DAY) + days_followed(count.window) * _DAY
+    settled = _typical_from(count) + _followed(count) * _DAY
     if settled < end and _is_clear(count) and not own.is_barred:
         first, last = parts.add_knots(extra_time(*days))
         hurry = trade._replace(takes=HURRY, cut=False, first_weight=first, last_weight=last)
@@ -237,6 +238,16 @@ def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_P
             state=armed, rate=_DECISIONS, cut=count.consecutive, first_weight=0, last_weight=0
         )
         parts.add_trade(start, end, decision)
+
+
+def _typical_from(count: Count) -> float:
+    return max(count.start, count.origin + count.window * _DAY)
+
+
+def _followed(count: Count) -> int:
+    """The days that its correction covers. A right must not lapse just after the last of them."""
+    usual, left = days_followed(count.window), (count.end - _typical_from(count)) * CLOSES_A_YEAR
+    return _LONGER * usual if count.lapses and usual < left < _LONGER * usual else usual
 
 
 def _add_foresight(parts: Parts, own: _Placed, states: int, has_yield: bool) -> None:
@@ -282,6 +293,8 @@ def _add_needs(parts: Parts, placed: list[_Placed]) -> None:
 
 def _reach(count: Count) -> tuple[float, float]:
     further, deviation = _FURTHER * count.first_day / count.window, math.sqrt(count.window + 1)
+    if count.lapses and count.last_day < CLOSES_A_YEAR:
+        further += _FURTHER
     return (_NEAR + further) * deviation, (_FAR + further) * deviation
 
 
@@ -336,7 +349,17 @@ def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> Stat
 
 def _add_correction(parts: Parts, own: _Placed, origin: float, states: tuple[int, ...]) -> int:
     number, count, trade, armed, _ = own
-    table, row = table_for(count.needed, count.window, states), PLACES * STARTS
+    followed = _followed(count)
+    table, row = (
+        table_for(
+            count.needed,
+            count.window,
+            states,
+            followed,
+            count.lapses and count.end < origin + followed * _DAY,
+        ),
+        PLACES * STARTS,
+    )
     shared = [table.excess is each for each in parts.excess]
     place = shared.index(True) if True in shared else len(shared)
     parts.excess[place : place + 1] = [table.excess]

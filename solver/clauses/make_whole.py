@@ -29,4 +29,4 @@ def bring(parts: Parts, bond: Bond, is_tf: bool) -> None:
     parts.make_whole += [shares / ratio for row in table.shares for shares in row]
     parts.needs.breaks += 4 * len(table.share_prices)
     if is_tf and any(not counts_days(call) and offer_of(call, bond) for call in bond.calls):
-        parts.needs.grading = _GRADING_FOR_CORNERS
+        parts.needs.grading = max(parts.needs.grading, _GRADING_FOR_CORNERS)

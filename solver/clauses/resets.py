@@ -23,6 +23,8 @@ _USUAL_VOLATILITY = 0.3  # stands for all but low ones: a level more or less is 
 _CLOSING_IN = 1.35  # levels lie closer towards the floor, by this power
 _SHORTEST_GAP = 0.1  # years
 _STEPS_IN_GAP, _STEPS_PER_REVISION = 8.0, 6.0
+# Cut after cut brings the bond back to the kink at maturity, where V jumps.
+_FAR_FLOOR, _GRADING_WITH_FAR_FLOOR = 1.0, 3.5
 _WIDTH = 0.2  # of elements where a reset leaves a kink, per unit of volatility
 
 
@@ -80,6 +82,8 @@ def bring(parts: Parts, bond: Bond, seen: Seen | None) -> None:
             needs.trading_steps = max(
                 needs.trading_steps, _STEPS_PER_REVISION * math.sqrt(seen.intensity)
             )
+            if _most(bond, reset) > _FAR_FLOOR:
+                needs.grading = max(needs.grading, _GRADING_WITH_FAR_FLOOR)
     first, last = min(times)[0], UNLIMITED if seen.per_share else max([end for _, end in times])
     cut = add_levels(parts, RESET, seen.stretches, first, last, STRAIGHT)
     for reset, (start, end) in zip(resets, times, strict=True):

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from solver.clauses.corrections import table_for
+from solver.clauses.corrections import days_followed, table_for
 from solver.kernels.compiler.cache import signatures_kept
 from solver.kernels.stepping.rollback import roll_back
 from solver.measures.greeks import greeks
@@ -24,7 +24,7 @@ def warm_up() -> None:
         price(_BOND, _MARKET)
         price(_BOND, _MARKET, AFV(stock_drop=0.5, calibrate=True))
         for needed, window in _USUAL_COUNTS:
-            table_for(needed, window, (needed,) * window)
+            table_for(needed, window, (needed,) * window, days_followed(window), False)
     load_lanes()
 
 

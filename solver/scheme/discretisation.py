@@ -117,7 +117,15 @@ def _times(case: Case, fineness: float, most: int) -> Floats:
     if not 0.0 <= numerics.theta <= 1.0:
         raise PricingError("numerics.theta", "must be from 0 to 1")
     return plan_steps(
-        periods, 1.0, 0.0, 0.0, 0.0, 0.0, total or round(_UNIFORM_SIZE * fineness) + spans, most
+        periods,
+        1.0,
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+        False,
+        total or round(_UNIFORM_SIZE * fineness) + spans,
+        most,
     )
 
 

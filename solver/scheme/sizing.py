@@ -204,6 +204,7 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
         rule.to_kink * fineness,
         rule.per_spread * math.sqrt(scales.most_volatility) * fineness,
         rule.grading * needs.grading * fineness,
+        needs.approximate,
         total,
         most,
     )

@@ -60,11 +60,13 @@ def counted_payoff(
 
 
 @kernel
-def choose(choice: Choice, held: Pair, paid: Pair, side: float, window: Window) -> None:
+def choose(
+    choice: Choice, held: Pair, paid: Pair, side: float, window: Window, blur: float
+) -> None:
     """At each node, the share of its cell in which the right is used, and the mean of U − payoff.
 
     The gain from using it is taken as linear across the cell. A boundary then moves smoothly from
-    node to node, as it must under TF, where V jumps across it.
+    node to node, as it must under TF, where V jumps across it. `blur` widens the cell's range.
     """
     start, stop = 2 * window.first, 2 * window.last
     if not abs(paid.value[start]) < UNLIMITED:
@@ -75,7 +77,7 @@ def choose(choice: Choice, held: Pair, paid: Pair, side: float, window: Window) 
     for node in range(start, stop + 1):
         after = side * (held.value[node + 1] - paid.value[node + 1]) if node < stop else gain
         # Half the rise over the cell: a midpoint's is two thirds of an element, a vertex's one.
-        spread = abs(after - before) * (1.0 / 3.0 if node % 2 == 1 else 1.0 / 6.0)
+        spread = abs(after - before) * (1.0 / 3.0 if node % 2 == 1 else 1.0 / 6.0) + blur
         if gain >= spread:
             used, excess = 1.0, gain
         elif gain <= -spread - 2.0 * _TIE:

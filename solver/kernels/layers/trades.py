@@ -40,6 +40,10 @@ from solver.kernels.records import (
 
 _FORESIGHT = 60.0  # a year: one over the time by which such a holder converts early
 
+# Points. Under TF each node that starts to be called is a small step in the price, and vega would
+# be noisy. So a decision fades in over a gain of this much.
+_BLUR = 0.03
+
 _EVEN, _TINY = 3.0**0.5, 1e-6
 
 # The end of a column of weights says what they are for, and which vertices have any.
@@ -135,7 +139,7 @@ def _add_switch(
     if trade.takes == PAYOFF:
         taken = paid
     if trade.takes == BETTER:
-        choose(work.choice, taken, paid, trade.owner, window)
+        choose(work.choice, taken, paid, trade.owner, window, 0.0)
     for node in range(2 * window.first, 2 * window.last + 1):
         value, cash = taken.value[node], taken.cash[node]
         if trade.takes == BETTER:
@@ -222,7 +226,7 @@ def add_decision(
     if window.last < window.first:
         return moved
     paid, own = _payoff(memory, grid, terms, period, trade, when), work.own_choice
-    choose(work.choice, work.now, paid, trade.owner, window)
+    choose(work.choice, work.now, paid, trade.owner, window, 0.0 if terms.setup.defaults else _BLUR)
     # V moves U only through the spread, and not by more than about this share of itself.
     cash_counts = 0.0 if terms.setup.defaults else 0.1
     stride = 1 if terms.setup.quadratic else 2

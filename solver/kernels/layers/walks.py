@@ -55,8 +55,9 @@ def follow_walks(
             if cell >= 0:  # a close stands for the half day before it too, which here had no rate
                 chance += 0.5 * rates[int(where * per_place + 0.5)]
             _spread(at_opening[start], where, (cell < 0) - chance, 0)
-            oldest, offset = 0, (offset + 7919) % (len(futures) - _LONGEST * window)
-            for day in range(_LONGEST * window if cell >= 0 else 0):
+            longest = max(_LONGEST * window, days + 2 * window)
+            oldest, offset = 0, (offset + 7919) % (len(futures) - longest)
+            for day in range(longest if cell >= 0 else 0):
                 place += futures[offset + day]
                 count += (place >= 0.0) - counts[oldest]
                 counts[oldest], oldest = place >= 0.0, oldest + 1 if oldest + 1 < window else 0

@@ -19,6 +19,7 @@ def plan_steps(
     per_kink: float,
     per_spread: float,
     grading: float,
+    grows: bool,
     total: int,
     most: int,
 ) -> Floats:
@@ -28,6 +29,7 @@ def plan_steps(
     `per_kink` / t, `per_spread` / t^¾, and `trading` while layers trade. Where a right can be used,
     `grading` / √(time before that kink) is added; between two exercise dates it sets a floor, since
     the earlier acts on what the later left. Given a `total`, the counts are scaled to it.
+    If a span's last step `grows` from nothing, a coarse price takes no step as it gains one.
     """
     spans = len(periods) // 2
     kinks, rates, grades = np.empty(spans), np.empty(spans), np.empty(spans)
@@ -66,8 +68,11 @@ def plan_steps(
         start, rate, grade = periods[2 * index + 1].start, rates[index], grades[index]
         at_start = _count(kinks[index] - start, rate, grade)
         at_end = _count(kinks[index] - periods[2 * index + 1].end, rate, grade)
-        # A span's last step grows from nothing, so that the price takes no step as it gains one.
-        last = 1.0 if total > 0 else min((counts[index] + 1 - shares[index]) / _GROWING, 1.0)
+        last = (
+            1.0
+            if total > 0 or not grows
+            else min((counts[index] + 1 - shares[index]) / _GROWING, 1.0)
+        )
         stride = (at_start - at_end) / (shares[index] - 1 + max(last, 1e-3))
         for remaining in range(shares[index] - 1, -1, -1):
             count = at_end + (shares[index] - remaining) * stride

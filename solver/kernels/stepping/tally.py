@@ -278,7 +278,7 @@ def pass_close(
     for state in range(max(needed_on(terms, tally, day), 0), highest + 1):
         paid = counted_payoff(memory, grid, terms, period, tally.counted, tally.side, time, anchor)
         load_state(memory, work.now, window, layer.block, state)
-        choose(work.choice, work.now, paid, tally.side, window)
+        choose(work.choice, work.now, paid, tally.side, window, 0.0)
         for node in range(2 * window.first, 2 * window.last + 1):
             work.now.value[node], work.now.cash[node] = chosen(work.choice, work.now, paid, node)
         store_state(memory, work.now, window, layer.block, state)
