@@ -8,10 +8,10 @@ which the history and the spot decide, a tally follows the count itself.
 import math
 from typing import NamedTuple
 
-from solver.clauses.corrections import days_followed, table_for
 from solver.clauses.counting import Count, History, counts_of
 from solver.clauses.offers import add_offer
 from solver.clauses.parts import Feature, Parts, Scene, State
+from solver.clauses.tallies import Placed, add_correction, add_tally, corrected_until, tally_reach
 from solver.clauses.walk import (
     OVERSHOOT,
     chance_met,
@@ -24,7 +24,6 @@ from solver.clauses.walk import (
 from solver.errors import PricingError
 from solver.kernels.layout.terms import DAILY
 from solver.kernels.records import (
-    ADJUSTED,
     ARMED,
     BARRED,
     BETTER,
@@ -34,33 +33,23 @@ from solver.kernels.records import (
     HURRY,
     INSTANT,
     PAYOFF,
-    PLACES,
     SOURCE,
-    STARTS,
     STRAIGHT,
-    TALLIED,
     UNLIMITED,
-    Correction,
-    Tally,
     Trade,
 )
 from solver.terms import Bond
 
 _MOST_COUNTS, _MOST_TALLIES = 200, 4
 _DAY = 1 / CLOSES_A_YEAR
-_LONGER = 3
 # Decisions that come at this rate overshoot a boundary by as much as daily ones do.
 _DECISIONS = CLOSES_A_YEAR / (2.0 * OVERSHOOT**2)
 _CLEAR = 1.15  # with a trigger this many times the call price, waiting gains the issuer nothing
 
-# What a tally adds fades out as the trigger recedes, in deviations of a window. A right that opens
-# within the window, or lapses within the year, feels a count from further away.
-_NEAR, _FAR, _FURTHER = 1.6, 2.2, 1.0
-
 # Per unit of volatility: the mesh's core, in deviations of the overshoot or, for what is decided
 # daily, of a day; and the widest element at a trigger that the mesh does not rest on.
-_CORE_PER_OVERSHOOT, _CORE_ARMED, _CORE_TALLY = 4.0, 6.0 * DAILY, 3.5 * DAILY
-_WIDTH_PER_OVERSHOOT, _WIDTH_TALLY = 0.8, 2.5 * DAILY
+_CORE_PER_OVERSHOOT, _CORE_ARMED = 4.0, 6.0 * DAILY
+_WIDTH_PER_OVERSHOOT = 0.8
 _STEPS_IDLE, _STEPS_ARMED = 6.0, 12.0  # a year
 
 
@@ -68,16 +57,6 @@ class Seen(NamedTuple):
     histories: tuple[History | None, ...]  # of each count; None if no tally is needed to read it
     has_yield: bool
     origin: float
-
-
-class _Placed(NamedTuple):
-    """A count, and its states on the axis that all counts share."""
-
-    number: int
-    counted: Count
-    trade: Trade  # of the idle state, for this count's right
-    armed: int  # 0 for none
-    is_barred: bool  # conversion is closed for some of its time
 
 
 def sees(scene: Scene) -> Seen:
@@ -88,7 +67,7 @@ def sees(scene: Scene) -> Seen:
             history = count.history(bond, scene.market)
             nearest = scene.highest if count.side > 0.0 else scene.lowest
             short = count.side * (math.log(count.trigger_at(count.origin)) - nearest)
-            reach = _reach(count)[1] * DAILY * scene.most_volatility
+            reach = tally_reach(count)[1] * DAILY * scene.most_volatility
             history = history if history or short < reach else None
         seen.append(history)
     return Seen(tuple(seen), scene.has_yield, scene.origin)
@@ -128,7 +107,7 @@ def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
         armed = len(states) if _may_wait(bond, count) else 0
         if armed:
             states.append(_armed(number, count))
-        placed.append(_Placed(number, count, trade, armed, _is_barred(bond, count)))
+        placed.append(Placed(number, count, trade, armed, _is_barred(bond, count)))
     _add_needs(parts, placed)
     tallied = [
         (each, history)
@@ -136,7 +115,7 @@ def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
         if history is not None
     ]
     for each, history in tallied[:_MOST_TALLIES][::-1]:
-        states.append(_add_tally(parts, bond, each, history))
+        states.append(add_tally(parts, bond, each, history))
     if len(states) > 1:
         parts.add_axis(states)
     for each in placed:
@@ -188,7 +167,7 @@ def _armed(number: int, count: Count) -> State:
     return State(count.start, count.end, STRAIGHT, ARMED, 1.0, number, low, high, margin)
 
 
-def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_Placed]) -> None:
+def _add_trades(parts: Parts, own: Placed, states: list[State], placed: list[Placed]) -> None:
     number, count, trade, armed, _ = own
     start, end, days = count.start, count.end, (count.needed, count.window)
     trade = trade._replace(states=len(states), source=armed)
@@ -205,12 +184,12 @@ def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_P
         )
     if count.first_day > count.window:
         index, time = (
-            _add_correction(parts, own, start, ()),
+            add_correction(parts, own, start, ()),
             max(start - count.window * _DAY, count.origin + 9 * INSTANT),
         )
         parts.add_trade(time, time, Trade(CORRECT, 1, 1, source=index, unless=STRAIGHT))
     # Until its correction ends, a count keeps to the calendar.
-    settled = _typical_from(count) + _followed(count) * _DAY
+    settled = corrected_until(count)
     if settled < end and _is_clear(count) and not own.is_barred:
         first, last = parts.add_knots(extra_time(*days))
         hurry = trade._replace(takes=HURRY, cut=False, first_weight=first, last_weight=last)
@@ -240,17 +219,7 @@ def _add_trades(parts: Parts, own: _Placed, states: list[State], placed: list[_P
         parts.add_trade(start, end, decision)
 
 
-def _typical_from(count: Count) -> float:
-    return max(count.start, count.origin + count.window * _DAY)
-
-
-def _followed(count: Count) -> int:
-    """The days that its correction covers. A right must not lapse just after the last of them."""
-    usual, left = days_followed(count.window), (count.end - _typical_from(count)) * CLOSES_A_YEAR
-    return _LONGER * usual if count.lapses and usual < left < _LONGER * usual else usual
-
-
-def _add_foresight(parts: Parts, own: _Placed, states: int, has_yield: bool) -> None:
+def _add_foresight(parts: Parts, own: Placed, states: int, has_yield: bool) -> None:
     count, days = own.counted, (own.counted.needed, own.counted.window)
     ex_dates = [(time, time) for time, _ in parts.drops if count.start < time < count.end]
     lasting = [(count.start, count.end)] * (has_yield and count.end > count.start)
@@ -268,7 +237,7 @@ def _add_foresight(parts: Parts, own: _Placed, states: int, has_yield: bool) -> 
                 parts.add_trade(start, end, trade)
 
 
-def _add_needs(parts: Parts, placed: list[_Placed]) -> None:
+def _add_needs(parts: Parts, placed: list[Placed]) -> None:
     """The mesh rests on a call's trigger if one is open, and else on a put's."""
     needs = parts.needs
     needs.approximate = True
@@ -289,95 +258,3 @@ def _add_needs(parts: Parts, placed: list[_Placed]) -> None:
             end = offer.end if len(parities) > 1 else count.end
             middle = offer.trigger_for(offer.price_at(0.5 * (offer.start + end)))
             parts.rest_mesh(offer.start if offer.lasts else 0.0, end, middle)
-
-
-def _reach(count: Count) -> tuple[float, float]:
-    further, deviation = _FURTHER * count.first_day / count.window, math.sqrt(count.window + 1)
-    if count.lapses and count.last_day < CLOSES_A_YEAR:
-        further += _FURTHER
-    return (_NEAR + further) * deviation, (_FAR + further) * deviation
-
-
-def _add_tally(parts: Parts, bond: Bond, own: _Placed, history: History) -> State:
-    """It runs for one window at the most, so that none of its closes leaves that."""
-    number, count, trade, armed, _ = own
-    last_day, first_needed = min(count.window, count.last_day), len(parts.needed)
-    least = [count.still_needed(history, day) for day in range(last_day + 1)]
-    parts.needed += [count.needed] * len(least) if count.consecutive else least
-    correction = -1
-    if last_day < count.last_day:
-        if count.consecutive:  # the history counts only while the run from today is unbroken
-            least = [day if still <= day else count.needed for day, still in enumerate(least)]
-        least[: count.first_day] = [2 * count.window] * count.first_day
-        correction = _add_correction(parts, own, count.origin + last_day * _DAY, tuple(least[1:]))
-    parts.tallies.append(
-        Tally(
-            number,
-            count.side,
-            trade.first_trigger,
-            trade.last_trigger,
-            count.consecutive,
-            count.origin,
-            last_day,
-            len(history) if count.consecutive else 0,
-            count.needed,
-            first_needed,
-            armed * trade.stride,
-            *((1e6, 2e6) if history else _reach(count)),
-            correction,
-        )
-    )
-    # A close stands for the half day on each side of it.
-    end = count.origin + (last_day + 0.5) * _DAY
-    end = min(
-        max(end, count.end + 2.0 * INSTANT) if last_day == count.last_day else end, bond.maturity
-    )
-    needs, trigger = parts.needs, count.trigger_at(count.origin)
-    needs.near_until, needs.near_core = max(needs.near_until, end), _CORE_TALLY
-    needs.anchors.append(trigger)
-    needs.near_features.append(Feature(trigger, _WIDTH_TALLY))
-    parts.rest_mesh(0.0, needs.near_until, trigger)
-    return State(
-        count.origin,
-        end,
-        ADJUSTED | STRAIGHT,
-        TALLIED,
-        counted=number,
-        tally=len(parts.tallies) - 1,
-    )
-
-
-def _add_correction(parts: Parts, own: _Placed, origin: float, states: tuple[int, ...]) -> int:
-    number, count, trade, armed, _ = own
-    followed = _followed(count)
-    table, row = (
-        table_for(
-            count.needed,
-            count.window,
-            states,
-            followed,
-            count.lapses and count.end < origin + followed * _DAY,
-        ),
-        PLACES * STARTS,
-    )
-    shared = [table.excess is each for each in parts.excess]
-    place = shared.index(True) if True in shared else len(shared)
-    parts.excess[place : place + 1] = [table.excess]
-    dropped = [size for time, size in parts.drops if 0.0 <= origin - time < count.window * _DAY]
-    correction = Correction(
-        number,
-        count.side,
-        trade.first_trigger,
-        trade.last_trigger,
-        armed * trade.stride,
-        origin,
-        count.window * _DAY,
-        not states,
-        count.end,
-        math.log1p(sum(dropped) / count.trigger_at(origin)),
-        sum(map(len, parts.excess[:place])) // row,
-        len(table.excess) // row,
-        *table[1:],
-    )
-    parts.corrections.append(correction)
-    return len(parts.corrections) - 1

@@ -74,7 +74,8 @@ def test_coarse_numerics_are_priced_with_a_warning():
 
 @pytest.mark.parametrize("method", ["p1", "fd"])
 def test_linear_elements_on_the_fitted_mesh(method):
-    result = price(BENCHMARK, MARKET, numerics=Numerics(method, elements=1600))
+    """They snap each boundary to a vertex, which at 1,600 elements is still worth ±0.0013."""
+    result = price(BENCHMARK, MARKET, numerics=Numerics(method, elements=6400))
     assert result.price == pytest.approx(123.9639, abs=0.001)
 
 
