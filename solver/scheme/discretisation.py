@@ -15,6 +15,7 @@ from solver.scheme.sizing import deviations_for, fitted_meshes, graded_steps
 MAX_ELEMENTS = 20_000
 MAX_STEPS = 200_000
 MAX_WORK = 50_000_000  # elements × steps
+_OVERHEAD = 12  # elements: the margins, and what a step costs however few there are
 
 PAPER_DOMAIN = (-6.0, 2.0)
 _UNIFORM_SIZE = 800  # elements, and θ-steps, when they are not given
@@ -55,7 +56,7 @@ class Discretisation(NamedTuple):
 
 def cost_of(case: Case, grid: Discretisation) -> float:
     """In steps of one element of an ordinary bond, each of which takes about 70 ns."""
-    return grid.elements * (
+    return (grid.elements + _OVERHEAD) * (
         len(grid.times) * case.timeline.work_per_step + case.timeline.other_work
     )
 

@@ -41,6 +41,7 @@ _AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 9_000_000
 _TOLERABLE = 0.05  # points, or this percent of a large price: a greater doubt gives no price
 _FEWEST_ELEMENTS = 16
 _HOPELESS = 4.0
+_DOUBT_PER_CHANGE = 3.0  # a first-order error is 2.4 times its change over the last level
 
 # A call for cash within this share of the barrier is the brief, harmless one before a coupon.
 _DEEP_CASH_CALL = 0.9
@@ -82,14 +83,23 @@ def affordable(case: Case, fineness: float = 1.0) -> tuple[Discretisation, float
     grid = discretise(case, fineness)
     while case.numerics == DEFAULT_NUMERICS and (cost := cost_of(case, grid)) > _FIRST_WORK:
         if grid.elements < _FEWEST_ELEMENTS:
-            raise WorkLimitError(
-                "bond",
-                "its dates, dividends and states together are past the work limit; give long runs "
-                "of dividends as a yield, and of exercise dates as a window",
-            )
+            raise _past_work_limit()
         fineness *= 0.9 * math.sqrt(_FIRST_WORK / cost)
-        grid = discretise(case, fineness)
+        grid = discretise(case, fineness, _pace(case, fineness))
     return grid, fineness
+
+
+def _pace(case: Case, fineness: float) -> float:
+    """With fewer steps every span would have just one, and no two levels would show their error."""
+    return max(fineness, 0.5 if case.timeline.needs.approximate else 0.15)
+
+
+def _past_work_limit() -> WorkLimitError:
+    return WorkLimitError(
+        "bond",
+        "its dates, dividends and states together are past the work limit; give long runs of "
+        "dividends as a yield and of exercise dates as a window, or send a `numerics.tolerance`",
+    )
 
 
 def has_deep_cash_call(case: Case, solution: Solution) -> bool:
@@ -117,7 +127,8 @@ def _until_settled(
     A level that nearly agrees is mixed into the result, so that the price takes no step as the
     market moves it from one level to the next.
     """
-    coarser, solution = solve(case, discretise(case, fineness / _LEVEL), parities), first
+    grid = discretise(case, fineness / _LEVEL, _pace(case, fineness) / _LEVEL)
+    coarser, solution = solve(case, grid, parities), first
     budget = _MOST_WORK - cost_of(case, coarser.grid) - cost_of(case, first.grid)
     finer, needs = _levels(case, parities, first, fineness, budget), case.timeline.needs
     # A first-order error can be large and yet hardly change over one level.
@@ -143,7 +154,9 @@ def _until_settled(
     flickers = isinstance(case.model, TF) and needs.free_boundary
     tolerable = _TOLERABLE * max(1.0, abs(solution.value) / 100.0) / (4.0 if flickers else 1.0)
     if has_deep_cash_call(case, solution) or doubt * scale < tolerable:
-        return solution._replace(doubt=2.0 * doubt * scale)
+        return solution._replace(doubt=_DOUBT_PER_CHANGE * doubt * scale)
+    if fineness < 1.0:
+        raise _past_work_limit()
     unsettled = (
         f"the price does not settle as the grid is refined, and moves by {doubt * scale:.2g}"
     )
@@ -179,7 +192,7 @@ def _levels(
     case: Case, parities: Floats, first: Solution, fineness: float = 1.0, budget: float = math.inf
 ) -> Iterator[Solution]:
     """Ever finer solves, up to the work limit."""
-    solution, pace = first, fineness
+    solution, pace = first, _pace(case, fineness)
     while True:
         fineness *= _LEVEL
         pace *= _LEVEL**2 if has_deep_cash_call(case, solution) else _LEVEL

@@ -112,7 +112,8 @@ def solve(
     base = results if scenarios is None else results[:, 0]
     if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
         raise PricingError(
-            "numerics", "the solve broke down; use more elements and steps, or the default numerics"
+            "numerics",
+            "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`",
         )
     return Solution(grid, base, None if scenarios is None else results)
 

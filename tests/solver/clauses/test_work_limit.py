@@ -62,7 +62,6 @@ LONG_COUNTS = request(
     puts=[counted(0.99, [250, 250], date=day / 365) for day in range(1, 945)],
     dividend_protection={"style": "pass_through", "threshold": 1},
 )
-REFUSED = pytest.mark.xfail(raises=Problem, strict=True, reason="it does not settle in the limit")
 
 
 @pytest.fixture
@@ -78,19 +77,15 @@ def costs(monkeypatch):
     return noted
 
 
-@pytest.mark.parametrize(
-    "costly",
-    [
-        pytest.param(
-            edit(PROTECTED, {"bond.conversion.contingent.end": 0.28}),
-            id="400 dividends over a threshold, with two counts",
-        ),
-        pytest.param(PROTECTED, id="and contingent conversion throughout", marks=REFUSED),
-        pytest.param(LONG_COUNTS, id="counts of 250 days, and daily puts", marks=REFUSED),
-    ],
-)
-def test_a_costly_bond_is_priced_within_the_work_limit(costs, costly):
-    response = priced(costly)
+@pytest.mark.parametrize("costly", [PROTECTED, LONG_COUNTS], ids=["dividends", "counts"])
+def test_a_bond_that_does_not_settle_within_the_work_limit_is_refused(costs, costly):
+    with pytest.raises(Problem, match=r"bond: .*work limit"):
+        priced(costly)
+    assert sum(costs) <= ALL_LEVELS
+
+
+def test_a_costly_bond_is_priced_within_the_work_limit(costs):
+    response = priced(edit(PROTECTED, {"bond.conversion.contingent.end": 0.28}))
 
     assert costs[0] <= FIRST_SOLVE
     assert sum(costs) <= ALL_LEVELS
@@ -102,6 +97,6 @@ def test_a_price_that_the_limit_leaves_unsettled_is_given_with_a_warning(costs):
     response = priced(REVISED)
 
     assert costs[0] <= FIRST_SOLVE
-    assert sum(costs) <= ALL_LEVELS
+    assert sum(costs) <= ALL_LEVELS + FIRST_SOLVE  # with the solves that look for TF's flaws
     assert response["price"] == pytest.approx(103, abs=0.005)
     assert "slow_convergence" in warning_codes(response)
