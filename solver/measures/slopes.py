@@ -20,8 +20,8 @@ from solver.models.curves import raised
 from solver.models.forwards import forwards_of, parallel_shift, pillar_shifts
 from solver.models.prepare import prepared, prepared_with_fit
 from solver.problem.case import DAY, Case, case_of
-from solver.scheme.discretisation import MAX_WORK, Discretisation, discretise
-from solver.scheme.error_control import DEFAULT_NUMERICS
+from solver.scheme.discretisation import MAX_WORK, Discretisation
+from solver.scheme.error_control import DEFAULT_NUMERICS, affordable
 from solver.scheme.solve import TODAY, Solution, solve
 from solver.terms import AFV, Curve, Market
 
@@ -71,7 +71,7 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
     if moving := [(index, move) for index, move in enumerate(moves) if move.amounts is not None]:
         # The ladder's spots are left out of both sides of each difference.
         plain = case_of(replace(case.bond), case.market, case.model, case.numerics)
-        grid = _within_limit(discretise(plain), len(moving))
+        grid = _within_limit(affordable(plain)[0], len(moving))
         base = _price_on(plain, grid)
         for index, move in moving:
             slopes[index] += (_price_on(_with_amounts(case, move), grid) - base) / move.bump
@@ -165,7 +165,7 @@ def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -
     batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
     fineness = _SPLITTING_FINENESS if len(shifts) == 2 else 1.0
     is_given = case.numerics != DEFAULT_NUMERICS
-    grid = _within_limit(solution.grid if is_given else discretise(case, fineness), len(batches))
+    grid = _within_limit(solution.grid if is_given else affordable(case, fineness)[0], len(batches))
     parts: list[float] = []
     for batch in batches:
         lanes = solve(case, grid, case.at_spot(), _scenarios(case, batch))

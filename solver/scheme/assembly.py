@@ -48,7 +48,7 @@ def _assemble(mesh: Mesh, element: Element, elasticity: float) -> Floats:
     rule = element.points, element.weights, element.values, element.slopes
     fill_forms(forms, vertices, fitted, *rule)
     scatter = (_small_scatter if elements <= _SMALL_MESH else _scatter)(elements)
-    fill_table(table, scatter @ forms, vertices, fitted, float(elasticity))
+    fill_table(table, np.asarray(scatter @ forms), vertices, fitted, float(elasticity))
     table.flags.writeable = False
     return table
 

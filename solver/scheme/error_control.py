@@ -37,9 +37,9 @@ _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-
 _PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
 # In `cost_of`: a level that is large, the most for a first solve, and for all levels together.
-_AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 9_000_000
+_AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 10_000_000
 _TOLERABLE = 0.05  # points, or this percent of a large price: a greater doubt gives no price
-_FEWEST_ELEMENTS = 16
+_FEWEST_ELEMENTS = 48  # on fewer, a coarsened solve can be wild and yet agree with the next
 _HOPELESS = 4.0
 _DOUBT_PER_CHANGE = 3.0  # a first-order error is 2.4 times its change over the last level
 
@@ -82,10 +82,10 @@ def affordable(case: Case, fineness: float = 1.0) -> tuple[Discretisation, float
     """The grid of this fineness; or under default numerics, the finest that one solve may have."""
     grid = discretise(case, fineness)
     while case.numerics == DEFAULT_NUMERICS and (cost := cost_of(case, grid)) > _FIRST_WORK:
-        if grid.elements < _FEWEST_ELEMENTS:
-            raise _past_work_limit()
         fineness *= 0.9 * math.sqrt(_FIRST_WORK / cost)
         grid = discretise(case, fineness, _pace(case, fineness))
+        if grid.elements < _FEWEST_ELEMENTS:
+            raise _past_work_limit()
     return grid, fineness
 
 

@@ -8,7 +8,7 @@ from solver.scheme.discretisation import cost_of
 from tests.support.requests import edit, priced, warning_codes
 
 # Steps of one element of a plain bond, as docs/method.md states them.
-FIRST_SOLVE, ALL_LEVELS = 3_000_000, 9_000_000
+FIRST_SOLVE, ALL_LEVELS = 3_000_000, 10_000_000
 
 
 def request(maturity, coupon, market, model="tf", **terms):
