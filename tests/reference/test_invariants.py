@@ -10,12 +10,11 @@ from tests.support.requests import ABSENT, dirty, edit
 
 # Two prices of the same contract may come from different grids.
 GRID = 0.005
-ROUGH = "default numerics solve a revision less closely than GRID"
 
 
-def bonds(*kinds, missed=None):
+def bonds(*kinds):
     cases = drawn(dict.fromkeys(kinds, 4), seed="invariants")
-    return pytest.mark.parametrize("bond", parameters(cases, missed or {}, "request"))
+    return pytest.mark.parametrize("bond", parameters(cases, {}, "request"))
 
 
 def with_floor(bond, floor):
@@ -34,7 +33,7 @@ def test_a_reset_whose_floor_is_todays_price_changes_nothing(bond):
     assert dirty(at_the_floor) == pytest.approx(dirty(without_resets(bond)), abs=GRID)
 
 
-@bonds("reset", "revision", "reset yields curves", missed={"revision-0": ROUGH})
+@bonds("reset", "revision", "reset yields curves")
 def test_a_lower_floor_is_worth_more(bond):
     bond = bond | {"model": {"name": "afv"}}
     price = bond["bond"]["conversion_price"]
@@ -55,7 +54,6 @@ def test_a_revision_that_never_comes_changes_nothing(bond):
     "put dividends curves",
     "put reset floor",
     "chinese count",
-    missed={"chinese+count-0": ROUGH},
 )
 def test_a_conditional_put_lies_between_no_put_and_a_plain_one(bond):
     """Under TF a put can lower the price, since it moves value into the part that is risky."""
