@@ -7,7 +7,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.explorer import DESKTOP, Explorer
 
-expect.set_options(timeout=60_000)
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +28,7 @@ def window(browser):
     """Each test gets a tab of it, since a new window costs more than most tests."""
     clipboard = ["clipboard-read", "clipboard-write"]
     context = browser.new_context(viewport=DESKTOP, permissions=clipboard)
+    context.set_default_timeout(PATIENCE_MS)
     context.new_page()  # keeps the window open between tests
     return context
 

@@ -7,11 +7,19 @@ export function format(value, decimals, digits = 0, signDisplay = "negative") {
   if (value == null) return NONE;
   const magnitude = Math.abs(value) < 1e-9 ? Infinity : Math.floor(Math.log10(Math.abs(value)));
   const shown = Math.min(Math.max(decimals, digits ? digits - 1 - magnitude : 0), 8);
-  return value.toLocaleString("en-US", {
-    minimumFractionDigits: shown,
-    maximumFractionDigits: shown,
-    signDisplay,
-  });
+  return formatter(shown, signDisplay).format(value);
+}
+
+// Making one costs far more than using it, and a page of a book has thousands of figures.
+const formatters = new Map();
+
+function formatter(decimals, signDisplay) {
+  const key = `${decimals} ${signDisplay}`;
+  if (!formatters.has(key)) {
+    const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+    formatters.set(key, new Intl.NumberFormat("en-US", { ...digits, signDisplay }));
+  }
+  return formatters.get(key);
 }
 
 export const signed = (value, decimals) => format(value, decimals, 0, "exceptZero");
