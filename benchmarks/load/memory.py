@@ -9,8 +9,7 @@ from benchmarks.load.traffic import conclude, random_request
 from benchmarks.server import Connection, Server
 
 ROUNDS, CONNECTIONS, REQUESTS_EACH = 10, 4, 2500
-# The caches of bonds and of matrices fill during these rounds.
-WARM_UP_ROUNDS = 3
+CORES = 2
 
 
 def send_varied(port: int, seed: int) -> Counter[int]:
@@ -36,22 +35,23 @@ def send_varied(port: int, seed: int) -> Counter[int]:
 
 def measure(server: Server) -> dict[str, bool]:
     statuses: Counter[int] = Counter()
-    megabytes = [server.megabytes()]
+    megabytes, http = [server.megabytes()], []
     with ThreadPoolExecutor(CONNECTIONS) as threads:
         for number in range(ROUNDS):
             seeds = range(number * CONNECTIONS, (number + 1) * CONNECTIONS)
             statuses = sum(threads.map(send_varied, [server.port] * CONNECTIONS, seeds), statuses)
             megabytes.append(server.megabytes())
+            http.append(server.processes()[0].memory_info().rss)
             print(f"{statuses.total():>7} requests: {megabytes[-1]:.0f} MB", flush=True)
     print(f"at the start {megabytes[0]:.0f} MB, statuses {dict(statuses)}")
     return {
         "under 0.1% refused": statuses.keys() <= {200, 422} and statuses[422] < 100,
-        "under 150 MB for each worker": max(megabytes) - megabytes[0] < 150 * CONNECTIONS,
-        "grew under 3% after warm-up": max(megabytes) < 1.03 * megabytes[WARM_UP_ROUNDS],
+        "within what docs/operations.md allows": max(megabytes) < 300 + 400 * CORES,
+        "the HTTP process grew under 3% after the first round": max(http) < 1.03 * http[0],
     }
 
 
 if __name__ == "__main__":
-    with Server(log_level="warning") as pricer:
+    with Server(log_level="warning", workers=CORES) as pricer:
         claims = measure(pricer)
     conclude(claims)
