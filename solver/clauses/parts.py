@@ -107,6 +107,7 @@ class Needs:
     trading_steps: float = 0.0  # a year, while layers trade
     grading: float = 1.0  # multiplies the steps that follow a kink
     breaks: int = 0  # in its payoffs, between which they are smooth
+    corners: bool = False  # a counted call's payoff has some, and V jumps there
     free_boundary: bool = False  # an exercise boundary that the mesh is not fitted to
     doubtful: bool = False  # the rule was not measured on such terms, so its solve is checked
     approximate: bool = False  # the clause is itself good to about 0.01, so a coarse grid will do

@@ -8,7 +8,7 @@ from solver.clauses.parts import Feature
 from solver.fem.elements import Floats
 from solver.fem.mesh import FittedMesh
 from solver.kernels.layout.grid import MARGIN, reach
-from solver.kernels.records import INSTANT
+from solver.kernels.records import CREDIT, INSTANT
 from solver.kernels.stepping.schedule import plan_steps
 from solver.problem.case import Case
 
@@ -41,7 +41,9 @@ _STEPS = _Steps(14.0, 29.0, 3.6, 36.0, 5.0)
 
 # Where a clause is approximate, a coarser grid is as good.
 _APPROXIMATE_STEPS = _Steps(4.0, 9.0, 1.1, 20.0, 4.0)
-_APPROXIMATE_FINENESS = 1.0
+
+# Finenesses for corners between the nodes, against the spread times the years.
+_SLIGHT_RISK, _PER_RISK, _MOST_FOR_CORNERS = 0.15, 4.0, 2.5
 
 # Outside these bounds the rule has not been measured.
 _VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
@@ -139,9 +141,8 @@ def fitted_meshes(
     low, high, first, last = extent(maturity, core)
     if elements is not None:
         fineness = spacing * elements / (last - first)
-    elif needs.approximate:
-        fineness *= _APPROXIMATE_FINENESS
-    far, share = _mesh(needs.vertex, core, spacing / fineness, first, last, rival)
+    far_fineness = fineness * (_for_corners(case) if needs.corners and elements is None else 1.0)
+    far, share = _mesh(needs.vertex, core, spacing / far_fineness, first, last, rival)
     count = (last - first) / far.spacing
     near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
     if needed(kinks[0], core) < spacing:
@@ -155,6 +156,12 @@ def fitted_meshes(
         near, near_share = _mesh(needs.vertex, core, spacing / fineness, first, last, rival)
         count, share = max(count, (last - first) / near.spacing), max(share, near_share)
     return Meshes(far, near, near_until, math.ceil(count), low, high, share)
+
+
+def _for_corners(case: Case) -> float:
+    """V jumps where a call touches a corner, and what that costs the price grows with the spread."""
+    risk = case.forwards.integral(CREDIT, case.bond.maturity)
+    return min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
 
 
 def _core(case: Case, per_volatility: float) -> float:
