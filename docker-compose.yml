@@ -15,7 +15,7 @@ services:
       - /tmp:size=128m,mode=1777
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
-    mem_limit: 1536m
+    mem_limit: 2g
     # The drain, then the deadline of the last request.
     stop_grace_period: 70s
     restart: unless-stopped

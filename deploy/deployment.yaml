@@ -79,11 +79,11 @@ spec:
           resources:
             requests:
               cpu: "1"
-              memory: 512Mi
+              memory: 1Gi
             limits:
               # The number of workers follows from this.
               cpu: "2"
-              memory: 1536Mi
+              memory: 2Gi
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

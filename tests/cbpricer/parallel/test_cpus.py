@@ -9,6 +9,9 @@ from cbpricer.parallel.cpus import usable_cpus
     ("files", "cpus"),
     [
         ({}, 8),
+        ({"memory.max": "max"}, 8),
+        ({"memory.max": str(2 * 2**30)}, 4),
+        ({"memory.max": str(2**28), "cpu.max": "200000 100000"}, 1),
         ({"cpu.max": "max 100000"}, 8),
         ({"cpu.max": "150000 100000"}, 2),
         ({"cpu.max": "10000 100000"}, 1),
@@ -17,7 +20,7 @@ from cbpricer.parallel.cpus import usable_cpus
         ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 8),
     ],
 )
-def test_the_pool_follows_the_cpu_quota(tmp_path, monkeypatch, files, cpus):
+def test_the_pool_follows_the_containers_limits(tmp_path, monkeypatch, files, cpus):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     (tmp_path / "cpu").mkdir()
     for name, text in files.items():
