@@ -27,7 +27,7 @@ SLOW = {
         "/implied",
         encode(_FINEST | {"target": {"price": 128, "solve_for": "volatility"}}),
     ),
-    "20,000 calls": ("/greeks", encode(_LONGEST)),
+    "20,000 calls": ("/greeks", encode(_LONGEST | {"numerics": {"elements": 200}})),
     "full batch": (
         "/batch",
         b'{"measure":"greeks","requests":[%b]}' % b",".join(random_bodies(10_000)),

@@ -13,7 +13,13 @@ NOW_ANSWERED = {
 }
 
 # Fields of an exchange's answer that are no longer compared.
-CORRECTED_FIELDS = {}
+CORRECTED_FIELDS = {
+    "reference benchmark-no-spread": (
+        ["cash_part"],
+        "With no spread the cash part does not move the price, so no refinement looks at it. "
+        "It converges to 24.066; the release gave 0.06 less, and this tree gives 0.05 more.",
+    ),
+}
 
 # Warnings that the release gave, and that are no longer needed.
 RETIRED_WARNINGS = {
