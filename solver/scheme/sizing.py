@@ -159,7 +159,7 @@ def fitted_meshes(
 
 
 def _for_corners(case: Case) -> float:
-    """V jumps where a call touches a corner, and what that costs the price grows with the spread."""
+    """V jumps where a call touches a corner, which matters more at a wider spread."""
     risk = case.forwards.integral(CREDIT, case.bond.maturity)
     return min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
 
