@@ -22,12 +22,13 @@ from solver.models.prepare import prepared, prepared_with_fit
 from solver.problem.case import DAY, Case, case_of
 from solver.scheme.discretisation import MAX_WORK, Discretisation
 from solver.scheme.error_control import DEFAULT_NUMERICS, affordable
-from solver.scheme.solve import TODAY, Solution, solve
+from solver.scheme.solve import TODAY, BreakdownError, Solution, solve
 from solver.terms import AFV, Curve, Market
 
 # Small enough that no exercise decision would change, large enough to stand clear of rounding.
 _LANE_BUMP = 1e-7
 _INPUT_BUMP = 1e-5  # and of the fit's tolerance
+_WIDE_BUMP = 1e-3
 _LANES = WIDTH - 1
 _MOST_BUCKET_WORK = 2 * MAX_WORK
 _SPLITTING_FINENESS = 0.6  # enough to share a known sum between two buckets
@@ -60,7 +61,13 @@ class _Move(NamedTuple):
 def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slopes]:
     case, moves = problem.case, _moves(problem)
     shifts = [move.shift for move in moves]
-    solution, slopes = _along_shifts(case, parities, shifts + _refit_shifts(problem))
+    shifts += _refit_shifts(problem)
+    try:
+        solution, slopes = _along_shifts(case, parities, shifts)
+    except BreakdownError:  # over thousands of exercise dates a lane can stray from its decisions
+        solution = settled(case, parities, None, parities.shape[1])
+        grid = affordable(case)[0]
+        slopes = _at_settlement(case, solution, shifts, [_central(case, grid, s) for s in shifts])
     refit = slopes.pop() if len(slopes) > len(moves) else 0.0
     fx = problem.inputs.market.fx
     is_elastic = isinstance(case.model, AFV) and case.model.hazard_elasticity > 0.0
@@ -194,8 +201,21 @@ def _scenarios(case: Case, shifts: list[Floats]) -> Floats:
 def _lane_slopes(case: Case, solution: Solution, shifts: list[Floats]) -> list[float]:
     assert solution.lanes is not None
     value, *bumped = solution.lanes[TODAY + VALUE, : 1 + len(shifts)].tolist()
-    slopes = [(moved - value) / _LANE_BUMP for moved in bumped]
-    settlement, forwards = case.bond.settlement, case.forwards
+    return _at_settlement(case, solution, shifts, [(each - value) / _LANE_BUMP for each in bumped])
+
+
+def _central(case: Case, grid: Discretisation, shift: Floats) -> float:
+    up, down = (
+        solve(case, grid, case.at_spot(), shift=bump * shift).value
+        for bump in (_WIDE_BUMP, -_WIDE_BUMP)
+    )
+    return (up - down) / (2.0 * _WIDE_BUMP)
+
+
+def _at_settlement(
+    case: Case, solution: Solution, shifts: list[Floats], slopes: list[float]
+) -> list[float]:
+    settlement, forwards, value = case.bond.settlement, case.forwards, solution.value
     if settlement <= 0.0:
         return slopes
     # A shift also moves the rate that carries the price to settlement.

@@ -38,7 +38,7 @@ from solver.terms import Bond
 # Interest that starts this soon after a payment is not worth a cut of its own.
 _WEEK = 7 / 365
 _MOST_KINKS = 64  # on which the rule for the grid was measured
-_STEPS_A_KINK, _STEPS_A_TALLIED_DAY = 1.5, 0.3
+_STEPS_A_KINK, _STEPS_A_PLAIN_KINK, _STEPS_A_TALLIED_DAY = 1.5, 0.3, 0.3
 _KNOT, _NOTHING = dtype_of(Knot), np.empty(0)
 
 
@@ -155,6 +155,7 @@ def _merged(
     spans_in_notice = parts.longest_notice * len(periods) / bond.maturity
     per_step = max(1.0, most_rights / 8) * layers.load * (1.0 + most_trades / 8)
     per_step += (0.5 + spans_in_notice / 10) * most_rights / 2 if spans_in_notice else 0.0
+    per_kink = _STEPS_A_KINK if count > 1 or spans_in_notice else _STEPS_A_PLAIN_KINK
     return Timeline(
         arrays,
         interest,
@@ -169,7 +170,7 @@ def _merged(
         parts.sleeps_above,
         (breaks, count, int(most_trades), layers.states, corrections),
         per_step,
-        _STEPS_A_KINK * len(kinks) * per_step + _STEPS_A_TALLIED_DAY * layers.tallied,
+        per_kink * len(kinks) * per_step + _STEPS_A_TALLIED_DAY * layers.tallied,
     )
 
 

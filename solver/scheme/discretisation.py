@@ -15,6 +15,7 @@ from solver.scheme.sizing import deviations_for, fitted_meshes, graded_steps
 MAX_ELEMENTS = 20_000
 MAX_STEPS = 200_000
 MAX_WORK = 50_000_000  # elements × steps
+_MANY_STEPS = 200
 _OVERHEAD = 12  # elements: the margins, and what a step costs however few there are
 
 PAPER_DOMAIN = (-6.0, 2.0)
@@ -44,6 +45,7 @@ class Discretisation(NamedTuple):
     near: Mesh
     near_until: float
     elements: int
+    far_elements: int
     domain: tuple[float, float]  # in ln(S / spot)
     times: Floats
     deviations: float  # of log parity, that the domain covers either way
@@ -56,9 +58,11 @@ class Discretisation(NamedTuple):
 
 def cost_of(case: Case, grid: Discretisation) -> float:
     """In steps of one element of an ordinary bond, each of which takes about 70 ns."""
-    return (grid.elements + _OVERHEAD) * (
-        len(grid.times) * case.timeline.work_per_step + case.timeline.other_work
-    )
+    timeline, steps, elements = case.timeline, len(grid.times), float(grid.elements)
+    if steps > _MANY_STEPS and not timeline.reads_history:  # the near mesh may have few of them
+        far_share = np.count_nonzero(grid.times > grid.near_until) / steps
+        elements -= far_share * (grid.elements - grid.far_elements)
+    return (elements + _OVERHEAD) * (steps * timeline.work_per_step + timeline.other_work)
 
 
 def discretise(
@@ -81,13 +85,13 @@ def discretise(
             raise PricingError("numerics.domain", 'applies only with mesh "uniform"')
         chosen = fineness if element.degree == 2 else fineness * _LINEAR_FINENESS
         meshes = fitted_meshes(case, chosen, deviations, given, rival)
-        far, near, near_until, elements, low, high, rival_share = meshes
+        far, near, near_until, elements, far_elements, low, high, rival_share = meshes
         domain = low - spot, high - spot
     else:
         domain, near_until, rival_share = numerics.domain or PAPER_DOMAIN, -1.0, 0.0
         if not domain[0] < case.lowest - spot <= case.highest - spot < domain[1]:
             raise PricingError("numerics.domain", "must reach below and above every spot asked for")
-        elements = given or round(_UNIFORM_SIZE * fineness)
+        elements = far_elements = given or round(_UNIFORM_SIZE * fineness)
         far = near = UniformMesh(*domain, elements)
 
     if elements > MAX_ELEMENTS:
@@ -98,7 +102,16 @@ def discretise(
         need = f"more than {most:,} steps, the limit with {elements:,} elements"
         raise _too_large(case, "steps", need)
     grid = Discretisation(
-        element, far, near, near_until, given or elements, domain, times, deviations, rival_share
+        element,
+        far,
+        near,
+        near_until,
+        given or elements,
+        far_elements,
+        domain,
+        times,
+        deviations,
+        rival_share,
     )
     if numerics.theta is not None and numerics.theta < 0.5:
         _check_stability(case, grid, numerics.theta)

@@ -40,6 +40,8 @@ _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never a
 _AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 10_000_000
 _TOLERABLE = 0.05  # points, or this percent of a large price: a greater doubt gives no price
 _FEWEST_ELEMENTS = 48  # on fewer, a coarsened solve can be wild and yet agree with the next
+_FEWEST_FAR = 8  # where it is the near mesh that needs so many
+_PLAIN = 2.0  # work per step: such a bond is slow only for its dates, and may overrun the limit
 _HOPELESS = 4.0
 _DOUBT_PER_CHANGE = 3.0  # a first-order error is 2.4 times its change over the last level
 
@@ -82,10 +84,13 @@ def affordable(case: Case, fineness: float = 1.0) -> tuple[Discretisation, float
     """The grid of this fineness; or under default numerics, the finest that one solve may have."""
     grid = discretise(case, fineness)
     while case.numerics == DEFAULT_NUMERICS and (cost := cost_of(case, grid)) > _FIRST_WORK:
-        fineness *= 0.9 * math.sqrt(_FIRST_WORK / cost)
-        grid = discretise(case, fineness, _pace(case, fineness))
-        if grid.elements < _FEWEST_ELEMENTS:
+        coarser = fineness * 0.9 * math.sqrt(_FIRST_WORK / cost)
+        smaller = discretise(case, coarser, _pace(case, coarser))
+        if smaller.elements < _FEWEST_ELEMENTS or smaller.far_elements < _FEWEST_FAR:
+            if cost < _MOST_WORK and case.timeline.work_per_step < _PLAIN:
+                break
             raise _past_work_limit()
+        grid, fineness = smaller, coarser
     return grid, fineness
 
 

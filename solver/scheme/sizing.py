@@ -56,6 +56,7 @@ class Meshes(NamedTuple):
     near: FittedMesh
     near_until: float
     elements: int  # in use on the larger of the two
+    far_elements: int
     low: float  # log parity
     high: float
     rival_share: float  # see `_mesh`
@@ -143,7 +144,7 @@ def fitted_meshes(
         fineness = spacing * elements / (last - first)
     far_fineness = fineness * (_for_corners(case) if needs.corners and elements is None else 1.0)
     far, share = _mesh(needs.vertex, core, spacing / far_fineness, first, last, rival)
-    count = (last - first) / far.spacing
+    count = far_count = (last - first) / far.spacing
     near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
     if needed(kinks[0], core) < spacing:
         coarse_from = bisect_left(kinks, True, key=lambda time: needed(time, core) >= spacing)
@@ -155,7 +156,7 @@ def fitted_meshes(
         _, _, first, last = extent(near_until, core)
         near, near_share = _mesh(needs.vertex, core, spacing / fineness, first, last, rival)
         count, share = max(count, (last - first) / near.spacing), max(share, near_share)
-    return Meshes(far, near, near_until, math.ceil(count), low, high, share)
+    return Meshes(far, near, near_until, math.ceil(count), math.ceil(far_count), low, high, share)
 
 
 def _for_corners(case: Case) -> float:

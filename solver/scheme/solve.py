@@ -38,6 +38,10 @@ _NO_DEFAULT = AFV(0.0, 0.0)
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
 
 
+class BreakdownError(PricingError):
+    """A result is not finite."""
+
+
 class Solution(NamedTuple):
     """`results` is laid out as `records` describes; `lanes` has it for each bumped scenario."""
 
@@ -73,13 +77,16 @@ def solve(
     *,
     call_is_credit: bool = False,
     endings: bool = False,
+    shift: Floats | None = None,
 ) -> Solution:
     """Read the solution at `parities`, a row for each snapshot.
 
     `scenarios` is a market table with a column for each lane, of which the first is the base.
+    Without lanes, `shift` is added to the case's own table.
     """
     timeline, lanes = case.timeline, () if scenarios is None else (WIDTH,)
     market = case.forwards.table() if scenarios is None else scenarios
+    market = market if shift is None else market + shift
     setup, (breaks, layers, *others) = _setup(case, grid, call_is_credit, endings), timeline.room
     meshes = _assemblies(case, grid, setup.elasticity)
     elements = max(grid.far.elements, grid.near.elements)
@@ -111,7 +118,7 @@ def solve(
             breaks += 8 * elements
     base = results if scenarios is None else results[:, 0]
     if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
-        raise PricingError(
+        raise BreakdownError(
             "numerics",
             "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`",
         )

@@ -1,12 +1,12 @@
 """Calls that are sent one for each day, as QuantLib's users send them."""
 
 import math
-import re
 
 import numpy as np
 import pytest
 
-from tests.support.requests import priced
+from cbpricer.measures import MEASURES
+from tests.support.requests import BENCHMARK, edit, priced
 
 MATURITY, RATIO, TRIGGER, SOFT_DAYS = 16, 0.435, 0.367, 3 * 365
 MARKET = {"spot": 52, "volatility": 0.3, "rate": 0.11, "dividend_yield": 0.016, "credit_spread": 0}
@@ -52,8 +52,24 @@ def test_daily_calls_leave_the_holder_a_few_hundredths_more_than_windows(on_date
 
 
 def test_daily_calls_against_quadrature(on_dates):
-    """The work limit comes before the price settles, and the warning says how far off it may be."""
-    (warning,) = [each for each in on_dates["warnings"] if each["code"] == "slow_convergence"]
-    doubt = float(re.search(r"off by ([.\d]+)", warning["message"])[1])
+    assert on_dates["price"] == pytest.approx(by_quadrature(), abs=0.005)
 
-    assert on_dates["price"] == pytest.approx(by_quadrature(), abs=min(doubt, 0.01))
+
+def test_as_many_dates_as_a_request_may_have():
+    """So close together, they are nearly the window from year 2 that is worth 123.9639."""
+    calls = [{"date": 2 + 3 * index / 20_000, "price": 110} for index in range(20_000)]
+    request = edit(BENCHMARK, {"bond.calls": calls})
+    assert 0 < priced(request)["price"] - 123.9639 < 0.02
+
+
+def test_the_greeks_of_thousands_of_dates_are_nearly_those_of_windows():
+    times = [5 * (index + 0.37) / 2500 for index in range(2500)]
+    dated = {
+        "bond.calls": [{"date": 2 + 0.6 * time, "price": 110} for time in times],
+        "bond.puts": [{"date": time, "price": 100} for time in times],
+    }
+    window = {"bond.puts": [{"start": 0, "end": 5, "price": 100}]}
+    found, expected = (MEASURES["greeks"].run(edit(BENCHMARK, each)) for each in (dated, window))
+
+    for name in ("vega", "rho", "credit01", "dividend01"):
+        assert found[name] == pytest.approx(expected[name], rel=0.03)
