@@ -6,14 +6,18 @@ is very nearly the best rule (Curran, 1994).
 """
 
 import math
+from weakref import WeakKeyDictionary
 
 from solver.kernels.records import BORROW, INSTANT, RATE, YIELD
 from solver.models.curves import total_to
 from solver.problem.case import Case
-from solver.terms import Curve
+from solver.terms import Bond, Curve
 
 _WEEKS = 0.06  # years: conversion that ends no sooner than this before maturity lasts until it
 _THRESHOLD_GROWTH = 1.1  # a threshold is per share, and protection adds shares
+
+# Each bond's coupons by time, with the rate and the credit that they were last discounted at.
+_coupons: WeakKeyDictionary[Bond, tuple[object, list[tuple[float, float]]]] = WeakKeyDictionary()
 
 
 def converts_at_maturity(case: Case) -> bool:
@@ -39,7 +43,11 @@ class Holding:
         else:
             self._variances = quoted**2
         coupons = case.timeline.interest.coupons
-        self._coupons = [(each.time, each.amount * self.risky(each.time)) for each in coupons]
+        discounted, curves = _coupons.get(bond), (market.rate, market.credit)
+        if discounted is None or discounted[0] != curves:
+            values = [(each.time, each.amount * self.risky(each.time)) for each in coupons]
+            discounted = _coupons[bond] = curves, values
+        self._coupons = discounted[1]
         self._lost = 0.0
         is_early = self.expiry < bond.maturity
         if conversion.interest == "forfeited" or (is_early and conversion.interest == "accrued"):
@@ -83,6 +91,9 @@ class Holding:
 
     def _delivered(self, time: float) -> float:
         """What a point of parity at this time is worth today, if it is held until maturity."""
+        market = self._case.market
+        if not (time or market.dividend_yield or market.borrow_cost):
+            return 1.0
         integral, maturity = self._case.forwards.integral, self._case.bond.maturity
         leak = integral(YIELD, maturity) + integral(BORROW, maturity)
         leak -= integral(YIELD, time) + integral(BORROW, time)

@@ -22,13 +22,14 @@ from solver.models.prepare import prepared, prepared_with_fit
 from solver.problem.case import DAY, Case, case_of
 from solver.scheme.discretisation import MAX_WORK, Discretisation
 from solver.scheme.error_control import DEFAULT_NUMERICS, affordable
-from solver.scheme.solve import TODAY, BreakdownError, Solution, solve
+from solver.scheme.solve import TODAY, Solution, solve
 from solver.terms import AFV, Curve, Market
 
 # Small enough that no exercise decision would change, large enough to stand clear of rounding.
 _LANE_BUMP = 1e-7
 _INPUT_BUMP = 1e-5  # and of the fit's tolerance
-_WIDE_BUMP = 1e-3
+# Over more kinks than this a lane can stray from the decisions that it follows, without bound.
+_MOST_KINKS, _WIDE_BUMP = 500, 1e-3
 _LANES = WIDTH - 1
 _MOST_BUCKET_WORK = 2 * MAX_WORK
 _SPLITTING_FINENESS = 0.6  # enough to share a known sum between two buckets
@@ -62,12 +63,8 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
     case, moves = problem.case, _moves(problem)
     shifts = [move.shift for move in moves]
     shifts += _refit_shifts(problem)
-    try:
-        solution, slopes = _along_shifts(case, parities, shifts)
-    except BreakdownError:  # over thousands of exercise dates a lane can stray from its decisions
-        solution = settled(case, parities, None, parities.shape[1])
-        grid = affordable(case)[0]
-        slopes = _at_settlement(case, solution, shifts, [_central(case, grid, s) for s in shifts])
+    along = _along_shifts if len(case.timeline.kinks) <= _MOST_KINKS else _by_bumps
+    solution, slopes = along(case, parities, shifts)
     refit = slopes.pop() if len(slopes) > len(moves) else 0.0
     fx = problem.inputs.market.fx
     is_elastic = isinstance(case.model, AFV) and case.model.hazard_elasticity > 0.0
@@ -204,12 +201,17 @@ def _lane_slopes(case: Case, solution: Solution, shifts: list[Floats]) -> list[f
     return _at_settlement(case, solution, shifts, [(each - value) / _LANE_BUMP for each in bumped])
 
 
-def _central(case: Case, grid: Discretisation, shift: Floats) -> float:
-    up, down = (
-        solve(case, grid, case.at_spot(), shift=bump * shift).value
-        for bump in (_WIDE_BUMP, -_WIDE_BUMP)
-    )
-    return (up - down) / (2.0 * _WIDE_BUMP)
+def _by_bumps(case: Case, parities: Floats, shifts: list[Floats]) -> tuple[Solution, list[float]]:
+    solution = settled(case, parities, None, parities.shape[1])
+    grid = _within_limit(affordable(case)[0], len(shifts))
+
+    def slope(shift: Floats) -> float:
+        bumps = (_WIDE_BUMP * shift, -_WIDE_BUMP * shift)
+        up, down = (solve(case, grid, case.at_spot(), shift=bump).value for bump in bumps)
+        return (up - down) / (2.0 * _WIDE_BUMP)
+
+    slopes = [slope(shift) if shift.any() else 0.0 for shift in shifts]
+    return solution, _at_settlement(case, solution, shifts, slopes)
 
 
 def _at_settlement(

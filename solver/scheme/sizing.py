@@ -13,7 +13,7 @@ from solver.kernels.stepping.schedule import plan_steps
 from solver.problem.case import Case
 
 _DEVIATIONS, _DEVIATIONS_PER_DOUBLING = 4.25, 0.4
-_USUAL_ELEMENTS = 64
+_USUAL_ELEMENTS, _SIZES_AN_OCTAVE = 64, 16
 _RIVALRY = 0.04  # of an element, either side of a half
 
 # An element's width over its distance from the anchor, far from the core.
@@ -143,7 +143,9 @@ def fitted_meshes(
     if elements is not None:
         fineness = spacing * elements / (last - first)
     far_fineness = fineness * (_for_corners(case) if needs.corners and elements is None else 1.0)
-    far, share = _mesh(needs.vertex, core, spacing / far_fineness, first, last, rival)
+    far, share = _mesh(
+        needs.vertex, core, _rounded(case, spacing / far_fineness), first, last, rival
+    )
     count = far_count = (last - first) / far.spacing
     near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
     if needed(kinks[0], core) < spacing:
@@ -154,7 +156,9 @@ def fitted_meshes(
         rest = [needs.near_features[-1].parity] if needs.near_features else anchors
         spacing = min(spacing, needed(kinks[0], core), resolving(needs.near_features, rest, core))
         _, _, first, last = extent(near_until, core)
-        near, near_share = _mesh(needs.vertex, core, spacing / fineness, first, last, rival)
+        near, near_share = _mesh(
+            needs.vertex, core, _rounded(case, spacing / fineness), first, last, rival
+        )
         count, share = max(count, (last - first) / near.spacing), max(share, near_share)
     return Meshes(far, near, near_until, math.ceil(count), math.ceil(far_count), low, high, share)
 
@@ -171,7 +175,14 @@ def _core(case: Case, per_volatility: float) -> float:
     layer = variance / (drift + math.sqrt(drift * drift + 2.0 * variance * scales.discount) + 1e-12)
     deviation = volatility * math.sqrt(case.bond.maturity)
     core = min(_WIDEST_CORE, _CORE_PER_DEVIATION * deviation, _CORE_PER_LAYER * layer)
-    return min(core, per_volatility * volatility)
+    return _rounded(case, min(core, per_volatility * volatility))
+
+
+def _rounded(case: Case, size: float) -> float:
+    """So that nearby markets share an assembly. On a coarse grid that would step the price."""
+    if case.timeline.needs.approximate:
+        return size
+    return math.exp2(round(_SIZES_AN_OCTAVE * math.log2(size)) / _SIZES_AN_OCTAVE)
 
 
 def _mesh(

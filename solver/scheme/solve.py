@@ -38,10 +38,6 @@ _NO_DEFAULT = AFV(0.0, 0.0)
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
 
 
-class BreakdownError(PricingError):
-    """A result is not finite."""
-
-
 class Solution(NamedTuple):
     """`results` is laid out as `records` describes; `lanes` has it for each bumped scenario."""
 
@@ -118,7 +114,7 @@ def solve(
             breaks += 8 * elements
     base = results if scenarios is None else results[:, 0]
     if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
-        raise BreakdownError(
+        raise PricingError(
             "numerics",
             "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`",
         )
