@@ -1,6 +1,7 @@
 """Hands a discretised case to the kernels."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from solver.kernels.records import (
     STATISTICS,
     VALUE,
     WOKEN,
+    Packed,
     Setup,
     Sizes,
     packed,
@@ -33,7 +35,7 @@ from solver.terms import AFV
 # a quarter above its trigger.
 _BARRED_REACH = 2.5 * math.sqrt(0.25)
 _BRIEF_WORK = 100_000  # elements × steps that take about 10 ms
-_NO_DEFAULT = AFV(0.0, 0.0)
+_NO_DEFAULT, _sum = AFV(0.0, 0.0), np.add.reduce
 
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
 
@@ -89,9 +91,10 @@ def solve(
     is_brief = cost_of(case, grid) * (3 if lanes else 1) < _BRIEF_WORK
     for _ in range(3):  # again if a layer wakes, or if payoffs cross the value at many places
         raise_if_stopped()
-        sizes = sizes_for(elements, breaks, layers, *others)
-        numbers = _aligned(numbers_in(sizes), lanes)
-        numbers[: sizes.tallies + sizes.corrections] = 0.0
+        sizes, record, count = _room(elements, breaks, layers, *others)
+        numbers = _aligned(count, lanes) if lanes or sizes.tallies else np.empty(count)
+        if zeroed := sizes.tallies + sizes.corrections:
+            numbers[:zeroed] = 0.0
         results = np.zeros((STATISTICS + len(parities) + READING_FIELDS * parities.size, *lanes))
         arguments = (
             results,
@@ -100,7 +103,7 @@ def solve(
             *meshes,
             market,
             packed(Setup, [setup]),
-            packed(Sizes, [sizes]),
+            record,
             *timeline.arrays,
             numbers,
             np.empty(INTEGER_COLUMNS * sizes.column * layers, np.int64),
@@ -113,12 +116,18 @@ def solve(
         else:
             breaks += 8 * elements
     base = results if scenarios is None else results[:, 0]
-    if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(results.sum())):
+    if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(_sum(results, None))):
         raise PricingError(
             "numerics",
             "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`",
         )
     return Solution(grid, base, None if scenarios is None else results)
+
+
+@lru_cache(256)
+def _room(*needs: int) -> tuple[Sizes, Packed[Sizes], int]:
+    sizes = sizes_for(*needs)
+    return sizes, packed(Sizes, [sizes]), numbers_in(sizes)
 
 
 def _setup(case: Case, grid: Discretisation, call_is_credit: bool, endings: bool) -> Setup:
