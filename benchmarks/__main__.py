@@ -4,6 +4,7 @@ import argparse
 
 from benchmarks import book, one_bond, plot, scaling, scenarios, slowest, start, vectors
 from benchmarks.ore.race import report_ore
+from benchmarks.parts import run_parts
 from benchmarks.spreadsheets import report_spreadsheets
 
 
@@ -29,11 +30,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60, help="to search for slow requests")
     parser.add_argument("--seed", type=int, default=2027)
     options = parser.parse_args()
-    if unknown := [name for name in options.parts if name not in parts]:
-        parser.error(f"no part is called {unknown[0]}; choose from {', '.join(parts)}")
-    for name in options.parts or parts:
-        print(f"\n== {name}", flush=True)
-        parts[name]()
+    run_parts(parser, options, parts)
 
 
 if __name__ == "__main__":

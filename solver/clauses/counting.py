@@ -13,6 +13,7 @@ from solver.kernels.records import CLOSES_A_YEAR, INSTANT
 from solver.results import Notice
 from solver.terms import Bond, Call, Market, Put
 
+TRADING_DAY = 1 / CLOSES_A_YEAR
 _MONTH = 31 / 365
 _LONG_WEEKEND = 4.5 / 365  # windows no further apart than this have no gap between them
 

@@ -8,7 +8,7 @@ which the history and the spot decide, a tally follows the count itself.
 import math
 from typing import NamedTuple
 
-from solver.clauses.counting import Count, History, counts_of
+from solver.clauses.counting import TRADING_DAY, Count, History, counts_of
 from solver.clauses.offers import add_offer
 from solver.clauses.parts import Feature, Parts, Scene, State
 from solver.clauses.tallies import Placed, add_correction, add_tally, corrected_until, tally_reach
@@ -41,7 +41,6 @@ from solver.kernels.records import (
 from solver.terms import Bond
 
 _MOST_COUNTS, _MOST_TALLIES = 200, 4
-_DAY = 1 / CLOSES_A_YEAR
 # Decisions that come at this rate overshoot a boundary by as much as daily ones do.
 _DECISIONS = CLOSES_A_YEAR / (2.0 * OVERSHOOT**2)
 _CLEAR = 1.15  # with a trigger this many times the call price, waiting gains the issuer nothing
@@ -141,7 +140,7 @@ def _may_wait(bond: Bond, count: Count) -> bool:
 
 def _is_barred(bond: Bond, count: Count) -> bool:
     """Conversion usually opens with the call, and closes some days before it."""
-    slack = count.window * _DAY
+    slack = count.window * TRADING_DAY
     opens = count.start + count.offers[0].notice + slack
     return bond.conversion.start > opens or bond.conversion.end < count.end - slack
 
@@ -185,7 +184,7 @@ def _add_trades(parts: Parts, own: Placed, states: list[State], placed: list[Pla
     if count.first_day > count.window:
         index, time = (
             add_correction(parts, own, start, ()),
-            max(start - count.window * _DAY, count.origin + 9 * INSTANT),
+            max(start - count.window * TRADING_DAY, count.origin + 9 * INSTANT),
         )
         parts.add_trade(time, time, Trade(CORRECT, 1, 1, source=index, unless=STRAIGHT))
     # Until its correction ends, a count keeps to the calendar.

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from solver.clauses.corrections import days_followed, table_for
-from solver.clauses.counting import Count, History
+from solver.clauses.counting import TRADING_DAY, Count, History
 from solver.clauses.parts import Feature, Parts, State
 from solver.kernels.layout.terms import DAILY
 from solver.kernels.records import (
@@ -21,7 +21,6 @@ from solver.kernels.records import (
 )
 from solver.terms import Bond
 
-_DAY = 1 / CLOSES_A_YEAR
 _LONGER = 3  # times the usual correction, for a right that lapses just after that
 
 # What a tally adds fades out as the trigger recedes, in deviations of a window. A right that opens
@@ -43,11 +42,11 @@ class Placed(NamedTuple):
 
 
 def corrected_until(count: Count) -> float:
-    return _typical_from(count) + _followed(count) * _DAY
+    return _typical_from(count) + _followed(count) * TRADING_DAY
 
 
 def _typical_from(count: Count) -> float:
-    return max(count.start, count.origin + count.window * _DAY)
+    return max(count.start, count.origin + count.window * TRADING_DAY)
 
 
 def _followed(count: Count) -> int:
@@ -74,7 +73,9 @@ def add_tally(parts: Parts, bond: Bond, own: Placed, history: History) -> State:
         if count.consecutive:  # the history counts only while the run from today is unbroken
             least = [day if still <= day else count.needed for day, still in enumerate(least)]
         least[: count.first_day] = [2 * count.window] * count.first_day
-        correction = add_correction(parts, own, count.origin + last_day * _DAY, tuple(least[1:]))
+        correction = add_correction(
+            parts, own, count.origin + last_day * TRADING_DAY, tuple(least[1:])
+        )
     parts.tallies.append(
         Tally(
             number,
@@ -93,7 +94,7 @@ def add_tally(parts: Parts, bond: Bond, own: Placed, history: History) -> State:
         )
     )
     # A close stands for the half day on each side of it.
-    end = count.origin + (last_day + 0.5) * _DAY
+    end = count.origin + (last_day + 0.5) * TRADING_DAY
     end = min(
         max(end, count.end + 2.0 * INSTANT) if last_day == count.last_day else end, bond.maturity
     )
@@ -115,20 +116,15 @@ def add_tally(parts: Parts, bond: Bond, own: Placed, history: History) -> State:
 def add_correction(parts: Parts, own: Placed, origin: float, states: tuple[int, ...]) -> int:
     number, count, trade, armed, _ = own
     followed = _followed(count)
-    table, row = (
-        table_for(
-            count.needed,
-            count.window,
-            states,
-            followed,
-            count.lapses and count.end < origin + followed * _DAY,
-        ),
-        PLACES * STARTS,
-    )
+    lapses_within = count.lapses and count.end < origin + followed * TRADING_DAY
+    table = table_for(count.needed, count.window, states, followed, lapses_within)
+    row = PLACES * STARTS
     shared = [table.excess is each for each in parts.excess]
     place = shared.index(True) if True in shared else len(shared)
     parts.excess[place : place + 1] = [table.excess]
-    dropped = [size for time, size in parts.drops if 0.0 <= origin - time < count.window * _DAY]
+    dropped = [
+        size for time, size in parts.drops if 0.0 <= origin - time < count.window * TRADING_DAY
+    ]
     correction = Correction(
         number,
         count.side,
@@ -136,7 +132,7 @@ def add_correction(parts: Parts, own: Placed, origin: float, states: tuple[int, 
         trade.last_trigger,
         armed * trade.stride,
         origin,
-        count.window * _DAY,
+        count.window * TRADING_DAY,
         not states,
         count.end,
         math.log1p(sum(dropped) / count.trigger_at(origin)),

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from benchmarks.parts import run_parts
 from tests.reference.studies import (
     against_references,
     clause_errors,
@@ -31,11 +32,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=2027)
     parser.add_argument("--file", type=Path, action="append", default=[], help="other prices")
     options = parser.parse_args()
-    if unknown := [name for name in options.parts if name not in parts]:
-        parser.error(f"no part is called {unknown[0]}; choose from {', '.join(parts)}")
-    for name in options.parts or parts:
-        print(f"\n== {name}", flush=True)
-        parts[name]()
+    run_parts(parser, options, parts)
 
 
 if __name__ == "__main__":
