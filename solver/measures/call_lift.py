@@ -4,15 +4,16 @@ A call ends the credit risk of the cash that it replaces. Closed forms clear mos
 the rest are solved again with no call.
 """
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from solver.errors import PricingError
-from solver.kernels.records import BORROW, CREDIT, YIELD
-from solver.measures.holding import Holding, converts_at_maturity
+from solver.kernels.records import CREDIT
+from solver.measures.forced_gain import most_forced_gain
+from solver.measures.holding import holding_of
 from solver.measures.posing import USE_AFV, clean_price
+from solver.models.curves import total_to
 from solver.problem.case import Case, case_of
 from solver.results import Notice
 from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, affordable, converged
@@ -26,19 +27,19 @@ _COARSE, _COARSE_ERROR, _LAYERED_ERROR = 0.4, 0.035, 0.15
 # Past this spread × maturity, conversion can flicker and put one solve off by so many points.
 _FLICKERING, _FLICKER_ERROR = 0.5, 0.6
 
-# A call that forces conversion is tried this many years before maturity. It can gain only in the
-# last months, in which well under half of all paths are called.
-_YEARS_LEFT, _SHARE_CALLED = (0.06, 0.12, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0), 0.4
-_FORCING = 1.2  # a trigger of this multiple of the call price
+# A make-whole pays for most of what its call takes, so past this it is likely to lift the price.
+_LIKELY = 0.1
 
 _without_calls: WeakKeyDictionary[Bond, Bond] = WeakKeyDictionary()
 
 
 def lift_notices(case: Case, value: float) -> list[Notice]:
     """`value` is the engine's, for a bond that has a call."""
-    if not isinstance(case.model, TF) or not any(row[CREDIT] for row in case.forwards.rows):
+    if not isinstance(case.model, TF) or not case.market.credit or _is_clear(case, value):
         return []
-    if _is_clear(case, value) or (uncalled := _uncalled(case, value)) is None:
+    if not any(row[CREDIT] for row in case.forwards.rows):
+        return []
+    if (uncalled := _uncalled(case, value)) is None:
         return []
     with_call, without = clean_price(case, value), clean_price(case, uncalled)
     if with_call - without < MATERIAL:
@@ -51,61 +52,33 @@ def lift_notices(case: Case, value: float) -> list[Notice]:
 
 
 def _is_clear(case: Case, value: float) -> bool:
-    bond, conversion = case.bond, case.bond.conversion
+    conversion = case.bond.conversion
     is_free = conversion.contingent is None or conversion.contingent.met
-    if is_free and conversion.start <= 0.0 <= conversion.end and value < case.parity + _CLEAR:
+    if value < case.parity + _CLEAR and is_free and conversion.start <= 0.0 <= conversion.end:
         return True
-    if not converts_at_maturity(case):
+    if (holding := holding_of(case)) is None:
         return False
-    holding = Holding(case)
-    shares, cash = holding.parts(0.0, case.parity)
-    # A put swaps shares for risky cash, which can cost what the spread takes from them by then.
-    last_put = min(max([put.end for put in bond.puts], default=0.0), bond.maturity)
-    kept = math.exp(-max(case.forwards.integral(CREDIT, last_put), 0.0))
-    return value < kept * shares + cash + _CLEAR or _forces_at_a_loss(case, holding)
-
-
-def _forces_at_a_loss(case: Case, holding: Holding) -> bool:
-    """Whether the shares that a call forces on the holder are never worth more than holding on.
-
-    This needs no bound on what resets and puts are worth today, since triggers follow the price.
-    """
-    bond, parity = case.bond, math.inf
-    pays_out = case.market.dividends or any(r[YIELD] > 0.0 or r[BORROW] for r in case.forwards.rows)
-    if pays_out or bond.make_whole or bond.conversion.interest != "forfeited":
-        return False
-    for call in bond.calls:
-        if call.notice or call.trigger is None or not isinstance(call.price, float):
-            return False
-        level = call.trigger * (call.price if call.trigger_follows_price else 100.0)
-        if level < _FORCING * call.price:
-            return False
-        parity = min(parity, level)
-    first = min(max(min(call.start for call in bond.calls), 0.0), holding.expiry * (1.0 - 1e-6))
-    times = [time for left in _YEARS_LEFT if (time := holding.expiry - left) > first]
-    # With little time left, or a call that opens late, every path may be called in those months.
-    share = _SHARE_CALLED if holding.expiry - first > 1.0 else 1.0
-    return all(
-        share * (parity * holding.safe(time) - sum(holding.parts(time, parity))) < _CLEAR
-        for time in (*times, first)
-    )
+    shares, cash = holding.parts(case.parity * holding.delivered, case.market.volatility)
+    if value < holding.kept * shares + cash + _CLEAR:
+        return True
+    return most_forced_gain(case, holding) < _CLEAR
 
 
 def _uncalled(case: Case, value: float) -> float | None:
     """The value with no call, refined only if that could change the warning."""
     if (bond := _without_calls.get(case.bond)) is None:
         bond = _without_calls[case.bond] = replace(case.bond, calls=(), make_whole=None)
-    uncalled = None
+    uncalled, risk = None, total_to(case.market.credit, bond.maturity)
     with suppress(PricingError):
         plain = case_of(bond, case.market, case.model, DEFAULT_NUMERICS)
-        flickers = case.forwards.integral(CREDIT, bond.maturity) > _FLICKERING
-        if not flickers:
-            rough = solve(plain, affordable(plain, _COARSE)[0], plain.at_spot()).value
+        flickers, spot = risk > _FLICKERING, plain.at_spot()
+        if not (flickers or (case.bond.make_whole and risk > _LIKELY)):
+            rough = solve(plain, affordable(plain, _COARSE)[0], spot).value
             error = _LAYERED_ERROR if plain.timeline.needs.approximate else _COARSE_ERROR
             if value < rough + MATERIAL - error * max(1.0, rough / 200.0):
                 return rough
-        uncalled = solve(plain, affordable(plain)[0], plain.at_spot()).value
+        uncalled = solve(plain, affordable(plain)[0], spot).value
         excess = value - uncalled - MATERIAL
         if abs(excess) < 2.0 * ACCURACY or (flickers and excess > -_FLICKER_ERROR):
-            uncalled = converged(plain, plain.at_spot()).value
+            uncalled = converged(plain, spot).value
     return uncalled

@@ -6,99 +6,115 @@ is very nearly the best rule (Curran, 1994).
 """
 
 import math
+from bisect import bisect_right
+from operator import mul
 from weakref import WeakKeyDictionary
 
-from solver.kernels.records import BORROW, INSTANT, RATE, YIELD
-from solver.models.curves import total_to
+from solver.kernels.records import INSTANT
+from solver.models.curves import total_to, variance_to
 from solver.problem.case import Case
 from solver.terms import Bond, Curve
 
 _WEEKS = 0.06  # years: conversion that ends no sooner than this before maturity lasts until it
 _THRESHOLD_GROWTH = 1.1  # a threshold is per share, and protection adds shares
-
-# Each bond's coupons by time, with the rate and the credit that they were last discounted at.
-_coupons: WeakKeyDictionary[Bond, tuple[object, list[tuple[float, float]]]] = WeakKeyDictionary()
-
-
-def converts_at_maturity(case: Case) -> bool:
-    bond, conversion = case.bond, case.bond.conversion
-    expiry = min(conversion.end, bond.maturity)
-    return (
-        bond.mandatory is None
-        and (conversion.contingent is None or conversion.contingent.end < expiry)
-        and expiry >= max(bond.maturity - _WEEKS, conversion.start, INSTANT)
-    )
+_EDGE_STEPS, _FURTHEST_EDGE, _SETTLED_EDGE = 4, 9.0, 0.002
+_HALF_ROOT = math.sqrt(0.5)
 
 
 class Holding:
-    """For a case that `converts_at_maturity`. Every value is discounted to today."""
+    """Every value is discounted to today. Nothing here depends on the spot or the volatility."""
 
-    def __init__(self, case: Case) -> None:
-        bond, market, conversion = case.bond, case.market, case.bond.conversion
-        self._case, self.expiry = case, min(conversion.end, bond.maturity)
-        quoted = market.volatility
-        self._variances: float | Curve
-        if isinstance(quoted, Curve):
-            self._variances = Curve(quoted.times, tuple([level**2 for level in quoted.values]))
-        else:
-            self._variances = quoted**2
-        coupons = case.timeline.interest.coupons
-        discounted, curves = _coupons.get(bond), (market.rate, market.credit)
-        if discounted is None or discounted[0] != curves:
-            values = [(each.time, each.amount * self.risky(each.time)) for each in coupons]
-            discounted = _coupons[bond] = curves, values
-        self._coupons = discounted[1]
+    def __init__(self, case: Case, expiry: float) -> None:
+        bond, market, interest = case.bond, case.market, case.bond.conversion.interest
+        coupons, maturity = case.timeline.interest.coupons, bond.maturity
+        self.expiry = expiry
+        times = [each.time for each in coupons if each.amount]
+        *factors, self._risky = case.forwards.risky_discounts([*times, maturity])
+        amounts = [each.amount for each in coupons if each.amount]
+        self._coupons = list(zip(times, map(mul, amounts, factors), strict=True))
+        self._all_coupons = sum(map(mul, amounts, factors))
         self._lost = 0.0
-        is_early = self.expiry < bond.maturity
-        if conversion.interest == "forfeited" or (is_early and conversion.interest == "accrued"):
-            self._lost = sum([each.amount for each in coupons if each.time > self.expiry - INSTANT])
-        protection, most = bond.dividend_protection, math.inf
-        if protection is not None and protection.style == "ratio":
-            most = _THRESHOLD_GROWTH * protection.threshold
-        self._drops = [
-            (each.time, min(each.amount, most) * bond.parity_per_share * self._delivered(each.time))
-            for each in market.dividends
-            if 0.0 < each.time <= bond.maturity
-        ]
+        if interest == "forfeited" or (expiry < maturity and interest == "accrued"):
+            self._lost = sum(amounts[bisect_right(times, expiry - INSTANT) :])
+        self._strike = max(bond.redemption + self._lost, INSTANT)
+        safe = math.exp(-total_to(market.rate, maturity))
+        self._owed = self._strike * safe
+        self._survival = self._risky / safe if bond.exchangeable == "unsecured" else 1.0
+        leak = total_to(market.dividend_yield, maturity) + total_to(market.borrow_cost, maturity)
+        self.delivered = math.exp(-leak)  # of a point of parity that is held until maturity
+        self._drops = _drops(case, leak) if market.dividends else []
+        # A put swaps shares for risky cash, which can cost what the spread takes from them by then.
+        self.kept = 1.0
+        if bond.puts:
+            last_put = min(max([put.end for put in bond.puts]), maturity)
+            self.kept = math.exp(-max(total_to(market.credit, max(last_put, 0.0)), 0.0))
 
-    def safe(self, time: float) -> float:
-        return math.exp(-total_to(self._case.market.rate, time))
+    def parts(
+        self, delivered: float, volatility: float | Curve, start: float = 0.0
+    ) -> tuple[float, float]:
+        """The shares and the cash to come after `start`, for shares then worth `delivered`."""
+        total = variance_to(volatility, self.expiry)
+        deviation = math.sqrt(total - variance_to(volatility, start) if start else total)
+        edge, shares = math.log(self._owed / delivered) / deviation + 0.5 * deviation, 0.0
+        if self._drops:
+            # Each is a leg of the share at maturity, with a loading on the path's last point.
+            legs = [
+                (drop, max(total - variance_to(volatility, time), 0.0) / deviation)
+                for time, drop in self._drops
+                if time > start
+            ]
+            edge = self._edge_with(legs, edge, deviation)
+            shares = -sum([drop * normal(load - edge) for drop, load in legs])
+        shares += delivered * normal(deviation - edge)
+        cash = self._risky * (self._strike * normal(edge) - self._lost)
+        if start:
+            cash += sum([value for time, value in self._coupons if time > start])
+        return self._survival * shares, cash if start else cash + self._all_coupons
 
-    def risky(self, time: float) -> float:
-        return self.safe(time) * math.exp(-total_to(self._case.market.credit, time))
-
-    def parts(self, start: float, parity: float) -> tuple[float, float]:
-        """The shares and the cash still to come, for a holder who has this parity at `start`."""
-        bond, total = self._case.bond, total_to(self._variances, self.expiry)
-        strike = max(bond.redemption + self._lost, INSTANT)
-        deviation = math.sqrt(total - total_to(self._variances, start))
-        # Each leg of the share's value at maturity, and its loading on the path's last point.
-        legs = [(parity * self._delivered(start), deviation)] + [
-            (-drop, max(total - total_to(self._variances, time), 0.0) / deviation)
-            for time, drop in self._drops
-            if time > start
-        ]
-        owed = strike * self.safe(bond.maturity)
-        edge = (math.log(owed / legs[0][0]) + 0.5 * deviation**2) / deviation
-        for _ in range(4 if len(legs) > 1 else 0):
-            paid = -sum([size * math.exp(load * (edge - 0.5 * load)) for size, load in legs[1:]])
-            edge = min((math.log((owed + paid) / legs[0][0]) + 0.5 * deviation**2) / deviation, 9.0)
-        shares = sum([size * _normal(load - edge) for size, load in legs])
-        if bond.exchangeable == "unsecured":
-            shares *= self.risky(bond.maturity) / self.safe(bond.maturity)
-        coupons = sum([value for time, value in self._coupons if time > start])
-        return shares, coupons + self.risky(bond.maturity) * (strike * _normal(edge) - self._lost)
-
-    def _delivered(self, time: float) -> float:
-        """What a point of parity at this time is worth today, if it is held until maturity."""
-        market = self._case.market
-        if not (time or market.dividend_yield or market.borrow_cost):
-            return 1.0
-        integral, maturity = self._case.forwards.integral, self._case.bond.maturity
-        leak = integral(YIELD, maturity) + integral(BORROW, maturity)
-        leak -= integral(YIELD, time) + integral(BORROW, time)
-        return math.exp(-leak - integral(RATE, time))
+    def _edge_with(self, legs: list[tuple[float, float]], plain: float, deviation: float) -> float:
+        """The deviations of the path's last point from which the holder converts."""
+        edge = plain
+        for _ in range(_EDGE_STEPS):
+            paid = sum([drop * math.exp(load * (edge - 0.5 * load)) for drop, load in legs])
+            last, edge = edge, plain + math.log1p(paid / self._owed) / deviation
+            if edge > _FURTHEST_EDGE or edge - last < _SETTLED_EDGE:
+                break
+        return min(edge, _FURTHEST_EDGE)
 
 
-def _normal(deviations: float) -> float:
-    return 0.5 * math.erfc(-deviations / math.sqrt(2.0))
+_latest: WeakKeyDictionary[Bond, tuple[object, Holding | None]] = WeakKeyDictionary()
+
+
+def holding_of(case: Case) -> Holding | None:
+    """None unless the holder may convert at maturity. Each live bond keeps its latest."""
+    bond, market = case.bond, case.market
+    key = market.rate, market.credit, market.dividend_yield, market.borrow_cost, market.dividends
+    if (known := _latest.get(bond)) is None or known[0] != key:
+        conversion = bond.conversion
+        expiry = min(conversion.end, bond.maturity)
+        converts = (
+            bond.mandatory is None
+            and (conversion.contingent is None or conversion.contingent.end < expiry)
+            and expiry >= max(bond.maturity - _WEEKS, conversion.start, INSTANT)
+        )
+        known = _latest[bond] = key, Holding(case, expiry) if converts else None
+    return known[1]
+
+
+def normal(deviations: float) -> float:
+    return 0.5 * math.erfc(-_HALF_ROOT * deviations)
+
+
+def _drops(case: Case, leak: float) -> list[tuple[float, float]]:
+    """What each ex-date takes from the shares delivered. `leak` is the yield's, to maturity."""
+    bond, market = case.bond, case.market
+    protection, most = bond.dividend_protection, math.inf
+    if protection is not None and protection.style == "ratio":
+        most = _THRESHOLD_GROWTH * protection.threshold
+    drops, per_share = [], bond.parity_per_share
+    for dividend in market.dividends if most else ():
+        if 0.0 < (time := dividend.time) <= bond.maturity:
+            leaked = total_to(market.dividend_yield, time) + total_to(market.borrow_cost, time)
+            factor = math.exp(leaked - leak - total_to(market.rate, time))
+            drops.append((time, min(dividend.amount, most) * per_share * factor))
+    return drops

@@ -20,6 +20,13 @@ def total_to(means: float | Curve, time: float) -> float:
     return before + (end * values[index] - before) * (time - start) / (end - start)
 
 
+def variance_to(volatility: float | Curve, time: float) -> float:
+    """The total from valuation, of implied volatilities."""
+    if not isinstance(volatility, Curve):
+        return volatility * volatility * time
+    return total_to(Curve(volatility.times, tuple([level**2 for level in volatility.values])), time)
+
+
 def means_of(times: Sequence[float], levels: Iterable[float]) -> tuple[float, ...]:
     """The means from valuation to each time, of levels that each hold until one of them."""
     spans = zip(levels, (0.0, *times), times, strict=False)

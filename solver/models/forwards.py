@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.errors import PricingError
 from solver.fem.elements import Floats
-from solver.kernels.records import MARKET_FIELDS, RATE, VOLATILITY
+from solver.kernels.records import CREDIT, MARKET_FIELDS, RATE, VOLATILITY
 from solver.terms import Curve, Market
 
 # Total variance may stand still, but a volatility of exactly 0 has no derivative.
@@ -38,6 +38,18 @@ class Forwards(NamedTuple):
                 return total + row[field] * (time - start)
             total, start = total + row[field] * (end - start), end
         return total + self.rows[-1][field] * (time - start)
+
+    def risky_discounts(self, times: list[float]) -> list[float]:
+        """At the rate plus the credit, to each of these rising times."""
+        pillars, rows, factors = self.pillars, self.rows, []
+        index, total, start, level = 0, 0.0, 0.0, rows[0][RATE] + rows[0][CREDIT]
+        for time in times:
+            while index < len(pillars) and pillars[index] < time:
+                total, start = total + level * (pillars[index] - start), pillars[index]
+                index += 1
+                level = rows[index][RATE] + rows[index][CREDIT]
+            factors.append(math.exp(-total - level * (time - start)))
+        return factors
 
     def weights(self, field: int, time: float) -> Floats:
         """The derivative of `integral` in each entry of the table."""
