@@ -11,13 +11,14 @@ from starlette.routing import Route
 
 from app import explorer, problems
 from app.http import openapi
-from app.http.auth import API_KEY, require_key
+from app.http.auth import API_KEY, Keys, require_key
 from app.http.book import FAILED_ROWS, NOTES, TEMPLATE_PATH, book_template
 from app.http.dispatch import Dispatch
 from app.http.health import health_routes
 from app.http.messages import problem_response
 from app.http.observation import REQUEST_ID, Observation
 from app.http.routes import pricing_routes
+from app.http.shortcut import SHORTCUT
 from app.runtime.lifecycle import Lifecycle
 from app.runtime.metrics import Metrics
 from app.runtime.settings import Settings
@@ -34,12 +35,14 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
     pool = Pool(launcher or best_launcher(warm_up), settings.workers)
     lifecycle = Lifecycle(pool)
     metrics = Metrics(lifecycle, pool)
+    keys = Keys(settings.api_keys) if settings.api_keys else None
+    pricing, shortcut = pricing_routes(settings, lifecycle, metrics, pool, keys)
 
     @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, object]]:
         async with pool:
             warming = asyncio.create_task(lifecycle.warm_up())
-            yield
+            yield {SHORTCUT: shortcut}
             warming.cancel()
             metrics.journal.flush()
 
@@ -55,12 +58,8 @@ def create_app(settings: Settings | None = None, launcher: Launcher | None = Non
     app.openapi = openapi.document  # type: ignore[method-assign]
     app.exception_handler(HTTPException)(_refuse_route)
 
-    pricing = {
-        path: require_key(route, settings.api_keys)
-        for path, route in pricing_routes(settings, lifecycle, metrics, pool).items()
-    }
     app.routes.extend(Route(path, route, methods=["POST"]) for path, route in pricing.items())
-    app.routes.append(Route("/metrics", require_key(metrics, settings.api_keys), methods=["GET"]))
+    app.routes.append(Route("/metrics", require_key(metrics, keys), methods=["GET"]))
     app.routes.append(Route(TEMPLATE_PATH, book_template, methods=["GET"]))
     app.include_router(health_routes(lifecycle))
     explorer.install(app)

@@ -8,7 +8,7 @@ from types import FrameType
 
 import uvicorn
 
-from app.http.protocol import HttpProtocol
+from app.http.shortcut_protocol import ShortcutProtocol
 from app.main import create_app
 from app.runtime.logs import log
 from app.runtime.settings import Settings, unknown_variables
@@ -37,7 +37,7 @@ class _DrainingServer(uvicorn.Server):
             app,
             settings.host,
             settings.port,
-            http=HttpProtocol,
+            http=ShortcutProtocol,
             ws="none",
             log_config=None,
             access_log=False,

@@ -12,19 +12,27 @@ from app.http.messages import header
 API_KEY = "x-api-key"
 
 
-def require_key(app: ASGIApp, keys: Sequence[SecretStr]) -> ASGIApp:
+class Keys:
+    def __init__(self, keys: Sequence[SecretStr]) -> None:
+        self._keys = [key.get_secret_value().encode() for key in keys]
+
+    def admit(self, scope: Scope) -> bool:
+        offered = header(scope, API_KEY.encode()) or _bearer_token(scope)
+        return bool(offered) and any(hmac.compare_digest(offered, key) for key in self._keys)
+
+
+def require_key(app: ASGIApp, keys: Keys | None) -> ASGIApp:
     """`app`, open only to requests that carry one of `keys`. With no keys it is open to all."""
     return _KeyCheck(app, keys) if keys else app
 
 
 class _KeyCheck:
-    def __init__(self, app: ASGIApp, keys: Sequence[SecretStr]) -> None:
+    def __init__(self, app: ASGIApp, keys: Keys) -> None:
         self._app = app
-        self._keys = [key.get_secret_value().encode() for key in keys]
+        self._keys = keys
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        offered = header(scope, API_KEY.encode()) or _bearer_token(scope)
-        if not (offered and any(hmac.compare_digest(offered, key) for key in self._keys)):
+        if not self._keys.admit(scope):
             raise problems.unauthorized()
         await self._app(scope, receive, send)
 

@@ -20,7 +20,7 @@ _QUICK_BODY = 256 * 1024
 
 @dataclass(slots=True)
 class Call:
-    """Functions must be a module's, or partials of them; arguments and results must pickle."""
+    """Functions must be a module's, or for `map` partials of them. Everything must pickle."""
 
     scope: Scope
     body: bytes

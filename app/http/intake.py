@@ -26,27 +26,34 @@ class Intake:
 
     def __init__(self, room: Room) -> None:
         self._room = room
+        self._tally = Tally(room.limit)
         self._taken = self._answer = self._places = 0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.leave()
+
+    def leave(self) -> None:
         self._room.free += self._taken
         self._room.admitted -= self._places
 
     async def read(self, scope: Scope, receive: Receive) -> bytes:
         if announced := header(scope, b"content-length"):
             self._room.limit.check_size(int(announced))
-        tally = Tally(self._room.limit)
         chunks = []
         while (message := await receive())["type"] == "http.request":
             chunks.append(message.get("body", b""))
-            tally.add(chunks[-1])
-            self._take(tally.memory - self._taken)
+            self.add(chunks[-1])
             if not message.get("more_body"):
                 return b"".join(chunks)
         raise ClientDisconnect
+
+    def add(self, chunk: bytes) -> None:
+        """Make room for one more part of the body."""
+        self._tally.add(chunk)
+        self._take(self._tally.memory - self._taken)
 
     def admit(self) -> None:
         """Take a place in the queue, or be refused."""

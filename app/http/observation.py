@@ -12,6 +12,8 @@ from app.runtime.journal import Journal
 from app.runtime.logs import log_fault
 
 REQUEST_ID = "x-request-id"
+# The key under which a scope says when its headers came, if the request was then held back.
+STARTED = "started"
 # nginx's status for a request whose client left before the answer.
 CLIENT_GONE = 499
 
@@ -31,8 +33,8 @@ class Observation:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        started = time.perf_counter()
-        request_id = _request_id(scope)
+        started = scope.get(STARTED) or time.perf_counter()
+        request_id = request_id_of(scope)
         status = CLIENT_GONE
 
         async def send_with_id(message: Message) -> None:
@@ -53,7 +55,7 @@ class Observation:
         self._journal.note((time.time(), request_id, scope["method"], route, status, seconds))
 
 
-def _request_id(scope: Scope) -> bytes:
+def request_id_of(scope: Scope) -> bytes:
     """The caller's id if it is plain text, so that one id follows a request through proxies."""
     sent = header(scope, _REQUEST_ID_HEADER)
-    return sent if _PLAIN_ID.fullmatch(sent) else random.randbytes(8).hex().encode()
+    return sent if sent and _PLAIN_ID.fullmatch(sent) else b"%016x" % random.getrandbits(64)

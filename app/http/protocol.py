@@ -1,9 +1,10 @@
-"""uvicorn's quickest HTTP/1.1 protocol, mended for clients that offer to upgrade.
+"""uvicorn's quickest HTTP/1.1 protocol, mended for clients that offer to upgrade, and trimmed.
 
 Its h11 protocol needs no mending, but adds about a fifth to a price's time.
 """
 
 import asyncio
+import time
 from typing import Any, cast
 
 import httptools
@@ -17,8 +18,10 @@ class HttpProtocol(HttpToolsProtocol):
     the request is given to a new parser, without the offer.
     """
 
+    _idle_since: float | None = None
+
     def data_received(self, data: bytes) -> None:
-        self._unset_keepalive_if_required()
+        self._idle_since = None
         while data:
             try:
                 self.parser.feed_data(data)
@@ -40,6 +43,22 @@ class HttpProtocol(HttpToolsProtocol):
     def on_message_complete(self) -> None:
         if not self.parser.should_upgrade():
             super().on_message_complete()
+
+    def on_response_complete(self) -> None:
+        """uvicorn would set a timer now, and cancel it at the next request; ours runs on."""
+        self._idle_since = None if self.pipeline else time.monotonic()
+        if self.pipeline or self.flow.read_paused or not self.timeout_keep_alive_task:
+            super().on_response_complete()
+
+    def timeout_keep_alive_handler(self) -> None:
+        self.timeout_keep_alive_task = None
+        if self._idle_since is None:
+            return
+        if (left := self._idle_since + self.timeout_keep_alive - time.monotonic()) > 0:
+            handler = self.timeout_keep_alive_handler
+            self.timeout_keep_alive_task = self.loop.call_later(left, handler)
+        else:
+            super().timeout_keep_alive_handler()
 
     def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
         if cycle.scope["method"] == "POST":

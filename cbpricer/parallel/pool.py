@@ -18,7 +18,7 @@ from typing import Any, Self, TypeVar
 
 from cbpricer.parallel.launchers import Launcher
 from cbpricer.parallel.link import Link, Reply, WorkerLost
-from cbpricer.parallel.worker import framed
+from cbpricer.parallel.worker import framed_job
 from solver.stopping import Stopped
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ _LAUNCH_ATTEMPTS = 3
 class _Lane:
     most_running: float
     running: int = 0
-    waiting: "OrderedDict[_Job, None]" = field(default_factory=OrderedDict)
+    waiting: "OrderedDict[Job, None]" = field(default_factory=OrderedDict)
 
     @property
     def wants_a_worker(self) -> bool:
@@ -40,13 +40,28 @@ class _Lane:
 
 
 @dataclass(slots=True, eq=False)
-class _Job:
+class Job:
+    """`on_end` is called once it has its `reply`."""
+
     message: bytes
     lane: _Lane
-    outcome: asyncio.Future[Reply]
+    on_end: Callable[[], object] | None
+    reply: Reply | None = None
     began: float = 0.0
     is_displaced: bool = False
     was_lost: bool = False
+
+    def end(self, reply: Reply) -> None:
+        self.reply = reply
+        on_end, self.on_end = self.on_end, None
+        if on_end:
+            on_end()
+
+    async def ended(self) -> None:
+        if not self.reply:
+            over = asyncio.Event()
+            self.on_end = over.set
+            await over.wait()
 
 
 class Pool:
@@ -61,7 +76,7 @@ class Pool:
         self._lanes = deque([self._quick, self._bulk, self._slow])
         self._starting: set[Link] = set()
         self._idle: list[Link] = []
-        self._busy: dict[Link, _Job] = {}
+        self._busy: dict[Link, Job] = {}
         self._attempts_left = 1
         self._next_launch = 0.0
         self._started = asyncio.Event()
@@ -92,45 +107,66 @@ class Pool:
     async def run(self, function: Callable[..., T], *arguments: Any, is_bulk: bool = False) -> T:
         """`function(*arguments)`, in a worker. If cancelled, it ends once the work has stopped.
 
-        A job whose worker dies is tried once more, and then raises `WorkerLost`.
+        `function` must be a module's. A job whose worker dies is tried once more, and then raises
+        `WorkerLost`.
         """
+        return await self.result_of(self.submit(function, arguments, is_bulk=is_bulk))  # type: ignore[no-any-return]
+
+    def submit(
+        self,
+        function: Callable[..., object],
+        arguments: tuple[object, ...],
+        on_end: Callable[[], object] | None = None,
+        is_bulk: bool = False,
+    ) -> Job:
+        """Begin what `run` does, for a caller that would spare itself a task."""
         if self.failure:
             raise WorkerLost
-        loop = asyncio.get_running_loop()
         lane = self._bulk if is_bulk else self._quick
-        job = _Job(framed((function, arguments)), lane, loop.create_future())
-        job.lane.waiting[job] = None
-        self._dispatch()
+        job = Job(framed_job(function, arguments), lane, on_end)
+        if len(self._idle) > 1 and not is_bulk:  # so nothing waits, and a worker is left over
+            self._begin(job)
+        else:
+            lane.waiting[job] = None
+            self._dispatch()
+        return job
+
+    async def result_of(self, job: Job) -> Any:
+        """Finish what `run` does, in place of the job's `on_end`."""
         try:
-            value, error, _ = await job.outcome
+            await job.ended()
         except asyncio.CancelledError:
             await self._abandon(job)
             raise
+        assert job.reply
+        (value, error, _), job.reply = job.reply, None
         if error is None:
-            return value  # type: ignore[no-any-return]
+            return value
         try:
             raise error
         finally:
-            del error, job  # the traceback holds this frame; a cycle would keep the request
+            del error  # the traceback holds this frame; a cycle would keep the request
 
-    async def _abandon(self, job: _Job) -> None:
+    async def _abandon(self, job: Job) -> None:
         job.lane.waiting.pop(job, None)
         for link, running in self._busy.items():
             if running is job:
-                job.outcome = asyncio.get_running_loop().create_future()
                 job.is_displaced, job.was_lost = False, True  # so that it is not queued again
                 link.stop()
-                await job.outcome
+                await job.ended()
                 return
+
+    def _begin(self, job: Job) -> None:
+        link = self._idle.pop()  # the latest, whose caches know the latest bonds
+        self._busy[link] = job
+        job.lane.running += 1
+        job.began = time.monotonic()
+        link.send(job.message)
 
     def _dispatch(self) -> None:
         """Give waiting jobs to idle workers, and see that one more worker is on its way."""
         while self._idle and (job := self._next_job()):
-            link = self._idle.pop()  # the latest, whose caches know the latest bonds
-            self._busy[link] = job
-            job.lane.running += 1
-            job.began = time.monotonic()
-            link.send(job.message)
+            self._begin(job)
         if self._idle or self._starting or self.failure:
             return
         if len(self._busy) == 2 * self.cores:
@@ -141,7 +177,7 @@ class Pool:
         else:
             self._starting.add(Link(self._launcher, self._on_reply))
 
-    def _next_job(self) -> _Job | None:
+    def _next_job(self) -> Job | None:
         for _ in range(len(self._lanes)):
             self._lanes.rotate()
             if self._lanes[0].wants_a_worker:
@@ -155,7 +191,7 @@ class Pool:
         link, job = max(movable, key=lambda pair: pair[1].began)
         if (wait := job.began + SLOW_SECONDS - time.monotonic()) > 0:
             self._dispatch_after(wait)
-        elif not job.outcome.cancelled():
+        else:
             job.is_displaced = True
             link.stop()
 
@@ -175,6 +211,8 @@ class Pool:
             if not reply.is_last:
                 self._idle.append(link)
             self._settle(job, reply)
+            if len(self._idle) > 1 and job.lane is self._quick and job.reply:
+                return  # a worker was idle already, so no job was waiting for this one
         else:
             self._idle.remove(link)
         self._dispatch()
@@ -192,15 +230,13 @@ class Pool:
         if self._attempts_left <= 0 and not (self._idle or self._busy):
             self._fail(error)
 
-    def _settle(self, job: _Job, reply: Reply) -> None:
-        if job.outcome.cancelled():
-            return
+    def _settle(self, job: Job, reply: Reply) -> None:
         if job.is_displaced and isinstance(reply.error, Stopped | WorkerLost):
             job.is_displaced, job.lane = False, self._slow
         elif isinstance(reply.error, WorkerLost) and not job.was_lost:
             job.was_lost = True
         else:
-            job.outcome.set_result(reply)
+            job.end(reply)
             return
         job.lane.waiting[job] = None
 
@@ -209,5 +245,4 @@ class Pool:
         self._started.set()
         waiting = (job for lane in self._lanes for job in lane.waiting)
         for job in (*waiting, *self._busy.values()):
-            if not job.outcome.done():
-                job.outcome.set_result(Reply(None, WorkerLost()))
+            job.end(Reply(None, WorkerLost()))

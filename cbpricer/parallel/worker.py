@@ -7,19 +7,32 @@ import os
 import pickle
 import struct
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from socket import socket
+from functools import lru_cache
+from socket import MSG_WAITALL, socket
 
 from solver.stopping import Stop
 
 NUMBER = struct.Struct("<Q")  # the length of a message, or the number of a job
+_FIRST_READ = 2**15
+# A worker cannot grow by much in less, and asking takes a system call.
+_SECONDS_BETWEEN_WEIGHINGS = 0.02
+
+# Finding a function by its name takes longer than pickling all the rest of a job.
+_pickled = lru_cache(64)(pickle.dumps)
+_unpickled = lru_cache(64)(pickle.loads)
 
 
 def framed(content: object) -> bytes:
     message = pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
     return NUMBER.pack(len(message)) + message
+
+
+def framed_job(function: Callable[..., object], arguments: tuple[object, ...]) -> bytes:
+    return framed((_pickled(function), arguments))
 
 
 def stack_of(error: BaseException) -> str:
@@ -34,23 +47,37 @@ def serve(
     """Do the jobs that come on one socket, and stop any whose number comes on the other."""
     watch = _Watch()
     threading.Thread(target=watch.listen, args=[stops], daemon=True).start()
-    with suppress(OSError), jobs, jobs.makefile("rb") as incoming:
+    with suppress(OSError), jobs:
         jobs.sendall(framed((os.getpid(), _attempt(prepare)[1], False)))
-        while length := incoming.read(NUMBER.size):
+        next_weighing = 0.0
+        while True:
             with watch.next_job().watching():
-                reply = _attempt(lambda: _call(incoming.read(*NUMBER.unpack(length))))
-            jobs.sendall(framed((*reply, is_spent())))
-            del reply  # or an idle worker would keep its last result
+                if not (received := jobs.recv(_FIRST_READ)):
+                    return
+                value, error = _attempt(_do, jobs, received)
+            is_last = False
+            if (now := time.monotonic()) > next_weighing:
+                is_last, next_weighing = is_spent(), now + _SECONDS_BETWEEN_WEIGHINGS
+            jobs.sendall(framed((value, error, is_last)))
+            del value, error  # or an idle worker would keep its last result
 
 
-def _call(message: bytes) -> object:
+def _do(jobs: socket, received: bytes) -> object:
+    """The pool sends one job at a time, so all that comes belongs to this one."""
+    if len(received) < NUMBER.size:
+        received += jobs.recv(NUMBER.size - len(received), MSG_WAITALL)
+    message = received[NUMBER.size :]
+    if missing := NUMBER.unpack_from(received)[0] - len(message):
+        with jobs.makefile("rb") as incoming:
+            message += incoming.read(missing)
     function, arguments = pickle.loads(message)
-    return function(*arguments)
+    del message
+    return _unpickled(function)(*arguments)
 
 
-def _attempt(work: Callable[[], object]) -> tuple[object, Exception | None]:
+def _attempt(work: Callable[..., object], *arguments: object) -> tuple[object, Exception | None]:
     try:
-        return work(), None
+        return work(*arguments), None
     except Exception as error:
         return None, _portable(error)
 
