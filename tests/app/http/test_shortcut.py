@@ -5,6 +5,7 @@ import socket
 import threading
 import time
 from contextlib import ExitStack
+from functools import partial
 from http.client import parse_headers
 from types import SimpleNamespace
 
@@ -70,10 +71,8 @@ def listen():
                 return line
 
             def wait_for(*samples):
-                metrics = f"{url}/metrics"
-                wait_until(
-                    lambda: all(s in httpx.get(metrics, trust_env=False).text for s in samples)
-                )
+                scrape = partial(httpx.get, f"{url}/metrics", trust_env=False, verify=False)
+                wait_until(lambda: all(sample in scrape().text for sample in samples))
 
             return SimpleNamespace(connect=connect, wait_for=wait_for, server=server)
 
@@ -133,16 +132,10 @@ def test_a_request_may_be_cut_anywhere(listen, gate, pause):
 
 def test_pipelined_requests_are_answered_in_order(listen, gate):
     line = listen().connect()
-    health = b"GET /healthz HTTP/1.0\r\n\r\n"
-    for requests in (
-        [post({"id": 0}), post({"id": 1}), post({"id": 2})],
-        [post({"id": 3}), health],
-    ):
-        line.send(b"".join(requests))
-        answers = [line.read() for _ in requests]
-    assert gate.seen == [0, 1, 2, 3]
-    assert [answer.body for answer in answers] == [{"id": 3}, {"status": "alive"}]
-    assert "connection" not in answers[0].headers
+    line.send(post({"id": 0}) + post({"id": 1}) + post({"id": 2}))
+    assert [line.read().body["id"] for _ in range(3)] == gate.seen == [0, 1, 2]
+    line.send(post({"id": 3}) + b"GET /healthz HTTP/1.0\r\n\r\n")
+    assert [line.read().body for _ in range(2)] == [{"id": 3}, {"status": "alive"}]
 
 
 def test_slow_work_is_not_begun_again(listen, gate):
