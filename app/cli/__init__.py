@@ -1,5 +1,6 @@
 """The `cbpricer` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -15,8 +16,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with exiting_on_sigterm(0 if arguments[:1] == ["serve"] else _TERMINATED):
-            from app.cli.commands import run  # it takes a second, in which a signal may come
-
+            gc.disable()  # imports leave no garbage, and collections would add a tenth to them
+            try:
+                from app.cli.commands import run  # it takes a second, in which a signal may come
+            finally:
+                gc.freeze()
+                gc.enable()
             return run(arguments)
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -21,6 +21,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _config: Any = numba.config
@@ -39,7 +40,8 @@ class KernelCache(NullCache):
         self._source = Path(function.__code__.co_filename)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Machine code needs only the runtime. Numba's own cache loads its whole compiler here.
+        rtsys.initialize(target_context)
         name = self._file_name(sig, target_context.codegen())
         for root in cache_roots():
             with suppress(OSError):
