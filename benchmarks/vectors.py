@@ -30,7 +30,7 @@ def _rows() -> Iterator[list[object]]:
         listing = roll_back.inspect_asm(roll_back.signatures[-1])
         _, *parts = _FUNCTION.split(listing)
         for name, code in zip(parts[::2], parts[1::2], strict=True):
-            if "solve_vertices" in name or "_diffuse" in name:
+            if "5sweep" in name or "_diffuse" in name:
                 kinds = Counter(_ARITHMETIC.findall(code))
                 what = "a tally's steps" if "_diffuse" in name else "the banded sweep"
                 yield [f"/{measure}: {what}", kinds["p"], kinds["s"]]

@@ -23,26 +23,18 @@ _GAUSS = ((0.5 - 0.15**0.5, 0.5, 0.5 + 0.15**0.5), (5 / 18, 8 / 18, 5 / 18))
 
 @dataclass(frozen=True, eq=False)
 class Element:
-    """Shape functions (rows) and their slopes at the quadrature points (columns)."""
+    """`rule` has a column for each quadrature point: its place, its weight, the three shape
+    functions and their three slopes."""
 
     degree: int
     lumped: bool
-    points: Floats
-    weights: Floats
-    values: Floats
-    slopes: Floats
+    rule: Floats
 
 
 def _element(shapes: tuple[Polynomial, ...], rule: tuple[tuple[float, ...], ...]) -> Element:
     points, weights = np.array(rule)
-    return Element(
-        degree=shapes[0].degree(),
-        lumped=rule is not _GAUSS,
-        points=points,
-        weights=weights,
-        values=np.array([shape(points) for shape in shapes]),
-        slopes=np.array([shape.deriv()(points) for shape in shapes]),
-    )
+    values = [shape(points) for shape in (*shapes, *(shape.deriv() for shape in shapes))]
+    return Element(shapes[0].degree(), rule is not _GAUSS, np.array([points, weights, *values]))
 
 
 P1 = _element(_LINEAR, _GAUSS)

@@ -49,7 +49,7 @@ CAPS = 2  # the issuer's, and waits on no count
 CONVERTS = 4
 UNTIL_BEFORE = 8  # its window is open at the end
 
-FINISHED, OUT_OF_ROOM, STOPPED, WOKEN = range(4)
+FINISHED, OUT_OF_ROOM, STOPPED = range(3)
 
 
 class Right(NamedTuple):

@@ -12,8 +12,7 @@ from scipy import sparse
 
 from solver.fem.elements import Element, Floats
 from solver.fem.mesh import FittedMesh, Mesh
-from solver.kernels.layout.forms import FARTHEST, fill_forms, fill_table
-from solver.kernels.layout.grid import FLOATS_PER_NODE
+from solver.kernels.layout.forms import table_of
 
 # At 336 bytes an element, the three caches hold at most 44, 22 and 27 MB.
 _SMALL_MESH = 256
@@ -30,8 +29,8 @@ class MeshOverflowError(ValueError):
 def assemble(mesh: Mesh, element: Element, elasticity: float = 0.0) -> Floats:
     """The nodes' geometry and the bands of M, D and C, read-only, as `grid.open_grid` reads them.
 
-    Rows are divided by their mass, so a lumped M is the identity. Last comes H, the mass matrix
-    under the weight P^−`elasticity` of a hazard, which is diagonal by quadrature at the nodes.
+    Rows are divided by their mass, so a lumped M is the identity. H, the mass matrix
+    under the weight P^−`elasticity` of a hazard, is diagonal by quadrature at the nodes.
     """
     if mesh.elements <= _SMALL_MESH:
         return _small(mesh, element, elasticity)
@@ -39,26 +38,21 @@ def assemble(mesh: Mesh, element: Element, elasticity: float = 0.0) -> Floats:
 
 
 def _assemble(mesh: Mesh, element: Element, elasticity: float) -> Floats:
+    scatter = (_small_scatter if mesh.elements <= _SMALL_MESH else _scatter)(mesh.elements)
     fitted = isinstance(mesh, FittedMesh)
-    logs = mesh.vertices()
-    if not max(-logs[0], logs[-1]) < FARTHEST:
+    table = table_of(mesh.vertices(), fitted, float(elasticity), element.rule, scatter.indices)
+    if not len(table):
         raise MeshOverflowError
-    vertices, elements = np.exp(0.5 * logs) if fitted else logs, mesh.elements
-    forms, table = np.zeros((9 * elements, 3)), np.empty(FLOATS_PER_NODE * (2 * elements + 1))
-    rule = element.points, element.weights, element.values, element.slopes
-    fill_forms(forms, vertices, fitted, *rule)
-    scatter = (_small_scatter if elements <= _SMALL_MESH else _scatter)(elements)
-    fill_table(table, np.asarray(scatter @ forms), vertices, fitted, float(elasticity))
     table.flags.writeable = False
     return table
 
 
-def _scatter(elements: int) -> "sparse.csr_array[np.float64]":
-    """Sums the entries of element matrices into the five bands of each row of the global one."""
-    element, row, column = np.indices((elements, 3, 3)).reshape(3, -1)
-    places = 5 * (2 * element + row) + 2 + column - row
-    shape = 5 * (2 * elements + 1), len(places)
-    return sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)))), shape=shape)
+def _scatter(elements: int) -> "sparse.csc_array[np.float64]":
+    """Sums the entries of element matrices into the global one's bands, as `band_of` has them."""
+    element, row, column = np.indices((elements, 3, 3), np.int32).reshape(3, -1)
+    nodes, global_row = 2 * elements + 1, element + row // 2 + row % 2 * (elements + 1)
+    places, entries = (2 + column - row) * nodes + global_row, np.arange(len(row), dtype=np.int32)
+    return sparse.csc_array((np.ones(len(row)), (places, entries)), shape=(5 * nodes, len(row)))
 
 
 _small_scatter = lru_cache(_SMALL_MESH // 4)(_scatter)

@@ -17,7 +17,6 @@ from solver.kernels.records import (
     READING_FIELDS,
     STATISTICS,
     VALUE,
-    WOKEN,
     Packed,
     Setup,
     Sizes,
@@ -89,7 +88,7 @@ def solve(
     meshes = _assemblies(case, grid, setup.elasticity)
     elements = max(grid.far.elements, grid.near.elements)
     is_brief = cost_of(case, grid) * (3 if lanes else 1) < _BRIEF_WORK
-    for _ in range(3):  # again if a layer wakes, or if payoffs cross the value at many places
+    for _ in range(3):  # again if payoffs cross the value at many places
         raise_if_stopped()
         sizes, record, count = _room(elements, breaks, layers, *others)
         numbers = _aligned(count, lanes) if lanes or sizes.tallies else np.empty(count)
@@ -111,10 +110,7 @@ def solve(
         status = run_stoppably(roll_back, arguments, is_brief)
         if finished := status == FINISHED:
             break
-        if status == WOKEN:
-            setup = setup._replace(wakes_below=0.0)
-        else:
-            breaks += 8 * elements
+        breaks += 8 * elements
     base = results if scenarios is None else results[:, 0]
     if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(_sum(results, None))):
         raise PricingError(

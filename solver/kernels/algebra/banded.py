@@ -9,8 +9,11 @@ from typing import NamedTuple
 from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
-from solver.kernels.layout.grid import Bands, Grid, Window
+from solver.kernels.compiler.runs import across, fused
+from solver.kernels.layout.grid import DIFFUSION, DRIFT, MASS, Grid, Window, band_of
 from solver.kernels.layout.workspace import CAP, FREE, Pair, System
+
+_ROWS_TO_RESCALE = 8  # so many penalised rows take a determinant nowhere near overflow
 
 
 class Operator(NamedTuple):
@@ -59,60 +62,57 @@ def _reaction(system: System, operator: Operator, node: int) -> Number:
 
 
 @inlined
-def _entry(grid: Grid, node: int, band: int, variance: Number, drift: Number) -> Number:
-    return (
-        grid.mass[node][band]
-        - variance * grid.diffusion[node][band]
-        - drift * grid.drift[node][band]
-    )
+def _entry(grid: Grid, row: int, band: int, variance: Number, drift: Number) -> Number:
+    diffused = fused(-variance, band_of(grid, DIFFUSION, band, row), band_of(grid, MASS, band, row))
+    return fused(-drift, band_of(grid, DRIFT, band, row), diffused)
 
 
 @kernel
 def condense(system: System, grid: Grid, window: Window, operator: Operator) -> None:
     variance = operator.variance
-    for element in range(window.first, window.last):
-        node = 2 * element + 1
+    for element in across(system.lower, window.first, window.last):
+        node, row = 2 * element + 1, element + (grid.elements + 1)
         drift = drift_at(operator, grid, node)
-        scale = 1.0 / (_entry(grid, node, 2, variance, drift) + _reaction(system, operator, node))
+        scale = 1.0 / (_entry(grid, row, 2, variance, drift) + _reaction(system, operator, node))
+        left, right = _entry(grid, row, 1, variance, drift), _entry(grid, row, 3, variance, drift)
         system.midpoint_scale[element] = scale
-        system.left_share[element] = -scale * _entry(grid, node, 1, variance, drift)
-        system.right_share[element] = -scale * _entry(grid, node, 3, variance, drift)
-    for vertex in range(window.first + 1, window.last):
-        node = 2 * vertex
-        drift = drift_at(operator, grid, node)
-        left = _entry(grid, node, 1, variance, drift)
-        right = _entry(grid, node, 3, variance, drift)
-        system.left_midpoint[vertex], system.right_midpoint[vertex] = left, right
-        system.lower[vertex] = (
-            _entry(grid, node, 0, variance, drift) + left * system.left_share[vertex - 1]
+        system.left_share[element], system.right_share[element] = -scale * left, -scale * right
+
+    for vertex in across(system.lower, window.first + 1, window.last):
+        drift = drift_at(operator, grid, 2 * vertex)
+        left = _entry(grid, vertex, 1, variance, drift)
+        right = _entry(grid, vertex, 3, variance, drift)
+        own = _entry(grid, vertex, 2, variance, drift) + _reaction(system, operator, 2 * vertex)
+        own = fused(left, system.right_share[vertex - 1], own)
+        system.diagonal[vertex] = fused(right, system.left_share[vertex], own)
+        system.lower[vertex] = fused(
+            left, system.left_share[vertex - 1], _entry(grid, vertex, 0, variance, drift)
         )
-        system.diagonal[vertex] = (
-            _entry(grid, node, 2, variance, drift)
-            + _reaction(system, operator, node)
-            + left * system.right_share[vertex - 1]
-            + right * system.left_share[vertex]
+        system.upper[vertex] = fused(
+            right, system.right_share[vertex], _entry(grid, vertex, 4, variance, drift)
         )
-        system.upper[vertex] = (
-            _entry(grid, node, 4, variance, drift) + right * system.right_share[vertex]
-        )
-    for vertex in (window.first, window.last):
-        system.lower[vertex], system.upper[vertex] = 0.0, 0.0
-        system.diagonal[vertex] = 1.0 + _reaction(system, operator, 2 * vertex)
+        system.left_load[vertex] = -left * system.midpoint_scale[vertex - 1]
+        system.right_load[vertex] = -right * system.midpoint_scale[vertex]
+
+    for end in (window.first, window.last):
+        system.lower[end], system.upper[end] = 0.0, 0.0
+        system.diagonal[end] = 1.0 + _reaction(system, operator, 2 * end)
 
 
-@inlined
-def _row_times(row: Bands, values: Column[Number], node: int) -> Number:
-    product = row[1] * values[node - 1] + row[2] * values[node] + row[3] * values[node + 1]
-    if node % 2 == 0:
-        product += row[0] * values[node - 2] + row[4] * values[node + 2]
+@kernel
+def _row_times(grid: Grid, matrix: int, values: Column[Number], node: int) -> Number:
+    row, reach = node // 2 + node % 2 * (grid.elements + 1), 2 - node % 2
+    product = 0.0 * values[node]
+    for apart in range(-reach, reach + 1):
+        product += band_of(grid, matrix, 2 + apart, row) * values[node + apart]
     return product
 
 
 @kernel
 def multiply_by_mass(product: Pair, vector: Pair, grid: Grid, window: Window) -> None:
     for node in range(2 * window.first + 1, 2 * window.last):
-        product.value[node] = _row_times(grid.mass[node], vector.value, node)
-        product.cash[node] = _row_times(grid.mass[node], vector.cash, node)
+        product.value[node] = _row_times(grid, MASS, vector.value, node)
+        product.cash[node] = _row_times(grid, MASS, vector.cash, node)
     for node in (2 * window.first, 2 * window.last):
         product.value[node], product.cash[node] = vector.value[node], vector.cash[node]
 
@@ -124,41 +124,43 @@ def add_operator_times(
     for node in range(2 * window.first + 1, 2 * window.last):
         variance, drift = weight * operator.variance, weight * drift_at(operator, grid, node)
         for sums, values in ((total.value, vector.value), (total.cash, vector.cash)):
-            sums[node] += variance * _row_times(grid.diffusion[node], values, node)
-            sums[node] += drift * _row_times(grid.drift[node], values, node)
-
-
-@kernel
-def condense_load(load: Pair, system: System, window: Window) -> None:
-    """In place: midpoints are scaled, and their share is taken from the vertices."""
-    node, scale = 2 * window.first + 1, system.midpoint_scale[window.first]
-    value, cash = load.value[node] * scale, load.cash[node] * scale
-    load.value[node], load.cash[node] = value, cash
-    for vertex in range(window.first + 1, window.last):
-        node, scale = 2 * vertex, system.midpoint_scale[vertex]
-        next_value, next_cash = load.value[node + 1] * scale, load.cash[node + 1] * scale
-        left, right = system.left_midpoint[vertex], system.right_midpoint[vertex]
-        load.value[node] -= left * value + right * next_value
-        load.cash[node] -= left * cash + right * next_cash
-        value, cash = next_value, next_cash
-        load.value[node + 1], load.cash[node + 1] = value, cash
+            sums[node] += variance * _row_times(grid, DIFFUSION, values, node)
+            sums[node] += drift * _row_times(grid, DRIFT, values, node)
 
 
 @kernel
 def factor(
     system: System, window: Window, contact: Column[int], penalty: float, start: int
 ) -> None:
-    """Eliminate upwards from vertex `start`, with the penalty on each vertex in contact."""
+    """Eliminate upwards from vertex `start`, with the penalty on each vertex in contact.
+
+    A pivot is the ratio of two leading minors. Their recurrence has no division to wait for.
+    """
     gain = system.gain[start - 1] if start > window.first else system.lower[start]
-    for vertex in range(start, window.last + 1):
-        diagonal = system.diagonal[vertex] * (1.0 if contact[vertex] == FREE else 1.0 + penalty)
-        scale = 1.0 / (diagonal - system.lower[vertex] * gain)
-        gain = system.upper[vertex] * scale
-        system.pivot_scale[vertex], system.gain[vertex] = scale, gain
+    for first in range(start, window.last + 1, _ROWS_TO_RESCALE):
+        minor, coupled = 1.0 + 0.0 * system.lower[first], gain
+        for vertex in range(first, min(first + _ROWS_TO_RESCALE, window.last + 1)):
+            diagonal, upper = system.diagonal[vertex], system.upper[vertex]
+            if contact[vertex] != FREE:
+                diagonal *= 1.0 + penalty
+            following = fused(diagonal, minor, -system.lower[vertex] * coupled)
+            scale = minor / following
+            minor, coupled, gain = following, upper * minor, upper * scale
+            system.pivot_scale[vertex], system.gain[vertex] = scale, gain
+
+
+@inlined
+def _condensed(system: System, load: Column[Number], window: Window, vertex: int) -> Number:
+    """A vertex's load, with its share of the midpoints' beside it."""
+    node = 2 * vertex
+    if not window.first < vertex < window.last:
+        return load[node]
+    own = fused(system.left_load[vertex], load[node - 1], load[node])
+    return fused(system.right_load[vertex], load[node + 1], own)
 
 
 @kernel
-def solve_vertices(
+def sweep(
     solution: Pair,
     load: Pair,
     floor: Pair,
@@ -168,32 +170,39 @@ def solve_vertices(
     contact: Column[int],
     penalty: float,
 ) -> None:
-    """U and V share the sweep: they are independent chains, so the second comes almost free."""
-    value = cash = system.lower[window.first]
+    """Each vertex waits for the last, so V and the midpoints come almost free beside U."""
+    value = cash = 0.0 * load.value[2 * window.first]
     for vertex in range(window.first, window.last + 1):
         node, scale = 2 * vertex, system.pivot_scale[vertex]
-        value_load, cash_load = load.value[node], load.cash[node]
+        value_load = _condensed(system, load.value, window, vertex)
+        cash_load = _condensed(system, load.cash, window, vertex)
         if contact[vertex] != FREE:
             obstacle = cap if contact[vertex] == CAP else floor
             weight = penalty * system.diagonal[vertex]
             value_load += weight * obstacle.value[node]
             cash_load += weight * obstacle.cash[node]
-        carried = system.lower[vertex] * scale
-        value, cash = value_load * scale - carried * value, cash_load * scale - carried * cash
+        carried = -system.lower[vertex] * scale
+        value = fused(carried, value, value_load * scale)
+        cash = fused(carried, cash, cash_load * scale)
         solution.value[node], solution.cash[node] = value, cash
+
     for vertex in range(window.last - 1, window.first - 1, -1):
-        node, gain = 2 * vertex, system.gain[vertex]
-        value, cash = solution.value[node] - gain * value, solution.cash[node] - gain * cash
-        solution.value[node], solution.cash[node] = value, cash
+        value = _substitute(solution.value, load.value, system, vertex, value)
+        cash = _substitute(solution.cash, load.cash, system, vertex, cash)
 
 
-@kernel
-def solve_midpoints(solution: Pair, load: Pair, system: System, window: Window) -> None:
-    value, cash = solution.value, solution.cash
-    for element in range(window.first, window.last):
-        node, left, right = 2 * element + 1, system.left_share[element], system.right_share[element]
-        value[node] = load.value[node] + left * value[node - 1] + right * value[node + 1]
-        cash[node] = load.cash[node] + left * cash[node - 1] + right * cash[node + 1]
+@inlined
+def _substitute(
+    solution: Column[Number], load: Column[Number], system: System, vertex: int, above: Number
+) -> Number:
+    """Finish a vertex and the midpoint after it, given the next vertex."""
+    node = 2 * vertex
+    value = fused(-system.gain[vertex], above, solution[node])
+    middle = fused(
+        system.right_share[vertex], above, system.midpoint_scale[vertex] * load[node + 1]
+    )
+    solution[node], solution[node + 1] = value, fused(system.left_share[vertex], value, middle)
+    return value
 
 
 @inlined
@@ -202,7 +211,7 @@ def residual(
 ) -> Number:
     """What a vertex's equation leaves over without its penalty."""
     node = 2 * vertex
-    left = system.diagonal[vertex] * solution[node] - load[node]
+    left = system.diagonal[vertex] * solution[node] - _condensed(system, load, window, vertex)
     if window.first < vertex < window.last:
         left += (
             system.lower[vertex] * solution[node - 2] + system.upper[vertex] * solution[node + 2]

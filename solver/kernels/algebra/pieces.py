@@ -117,23 +117,49 @@ def project(
     for node in range(2 * window.first, 2 * window.last, 2):
         left, right = scale * grid.root[node], scale * grid.root[node + 2]
         sliver, zero = 1e-9 * (right - left), 0.0 * left
-        values = cashes = (zero, zero, zero)
-        start = left
-        while start < right:
-            while index + 1 < count and read(pieces, index).right <= start + sliver:
-                index += 1
-            piece = read(pieces, index)
-            stop = piece.right if index + 1 < count and piece.right < right - sliver else right
-            values, cashes = _add_moments(values, cashes, piece, start, stop, left, right)
-            start = stop
+        while index + 1 < count and read(pieces, index).right <= left + sliver:
+            index += 1
+        piece = read(pieces, index)
+        if index + 1 == count or piece.right >= right - sliver:  # it is its own best
+            values = _at_nodes(piece.value, left - piece.left, right - piece.left)
+            cashes = _at_nodes(piece.cash, left - piece.left, right - piece.left)
+        else:
+            values = cashes = (zero, zero, zero)
+            start = left
+            while start < right:
+                while index + 1 < count and read(pieces, index).right <= start + sliver:
+                    index += 1
+                piece = read(pieces, index)
+                stop = piece.right if index + 1 < count and piece.right < right - sliver else right
+                values, cashes = _add_moments(values, cashes, piece, start, stop, left, right)
+                start = stop
+            values, cashes = _from_moments(values), _from_moments(cashes)
+
         width = grid.root[node + 2] - grid.root[node]
         share = width / (width + previous_width)
-        for nodes, moments in ((now.value, values), (now.cash, cashes)):
-            mean, tilt, bow = moments[0], 3.0 * moments[1], 5.0 * moments[2]
-            theirs = (1.0 - share) * nodes[node] if previous_width > 0.0 else zero
-            nodes[node] = theirs + share * (mean - tilt + bow)
-            nodes[node + 1], nodes[node + 2] = mean - 0.5 * bow, mean + tilt + bow
+        _put(now.value, node, values, share)
+        _put(now.cash, node, cashes, share)
         previous_width = width
+
+
+@inlined
+def _at_nodes(parabola: Parabola, left: Number, right: Number) -> tuple[Number, Number, Number]:
+    return at(parabola, left), at(parabola, 0.5 * (left + right)), at(parabola, right)
+
+
+@inlined
+def _from_moments(moments: Parabola) -> tuple[Number, Number, Number]:
+    mean, tilt, bow = moments[0], 3.0 * moments[1], 5.0 * moments[2]
+    return mean - tilt + bow, mean - 0.5 * bow, mean + tilt + bow
+
+
+@inlined
+def _put(
+    nodes: Column[Number], node: int, own: tuple[Number, Number, Number], share: float
+) -> None:
+    """An element's values. It has this share of its first vertex."""
+    nodes[node] = (1.0 - share) * nodes[node] + share * own[0] if share < 1.0 else own[0]
+    nodes[node + 1], nodes[node + 2] = own[1], own[2]
 
 
 @inlined

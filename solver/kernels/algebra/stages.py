@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across, fused
 from solver.kernels.layout.grid import Window
 from solver.kernels.layout.terms import Rates
 from solver.kernels.layout.workspace import Pair
@@ -37,15 +38,15 @@ def factors_over(rates: Rates, length: float, has_marks: bool) -> Factors:
 @kernel
 def discount(target: Pair, source: Pair, window: Window, factors: Factors) -> None:
     equity, cash, marks, has_marks = factors
-    for node in range(2 * window.first, 2 * window.last + 1):
-        owed = source.cash[node]
+    for node in across(target.value, 2 * window.first, 2 * window.last + 1):
+        value, owed = source.value[node], source.cash[node]
         if has_marks:
             base = float(owed)
             # Marks that strayed into U would move its boundaries, and V with them.
-            target.value[node] = float(source.value[node]) * equity + base * (cash - equity)
+            target.value[node] = fused(float(value), equity, base * (cash - equity))
             target.cash[node] = base * cash + (owed - base) * marks
         else:
-            target.value[node] = source.value[node] * equity + owed * (cash - equity)
+            target.value[node] = fused(value, equity, owed * (cash - equity))
             target.cash[node] = owed * cash
 
 
@@ -53,9 +54,10 @@ def discount(target: Pair, source: Pair, window: Window, factors: Factors) -> No
 def extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None:
     """Carry on at the first stage's rate of change, as far as the second takes it as known."""
     reach = (1.0 - GAMMA) / GAMMA
-    for node in range(2 * window.first, 2 * window.last + 1):
-        known.value[node] = start.value[node] + reach * (staged.value[node] - start.value[node])
-        known.cash[node] = start.cash[node] + reach * (staged.cash[node] - start.cash[node])
+    for node in across(known.value, 2 * window.first, 2 * window.last + 1):
+        value, cash = start.value[node], start.cash[node]
+        known.value[node] = fused(reach, staged.value[node] - value, value)
+        known.cash[node] = fused(reach, staged.cash[node] - cash, cash)
 
 
 @inlined
@@ -74,6 +76,6 @@ def grow_top(
 @inlined
 def add_pair(target: Pair, first: Pair, second: Pair, weight: float, window: Window) -> None:
     """`first` + `weight` × `second`."""
-    for node in range(2 * window.first, 2 * window.last + 1):
-        target.value[node] = first.value[node] + weight * second.value[node]
-        target.cash[node] = first.cash[node] + weight * second.cash[node]
+    for node in across(target.value, 2 * window.first, 2 * window.last + 1):
+        target.value[node] = fused(weight, second.value[node], first.value[node])
+        target.cash[node] = fused(weight, second.cash[node], first.cash[node])

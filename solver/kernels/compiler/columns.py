@@ -30,13 +30,13 @@ class Column(Protocol[Item]):
     def __setitem__(self, index: int, value: Item) -> None: ...
 
 
-class _ColumnType(types.Type):
+class ColumnType(types.Type):
     def __init__(self, item: Any) -> None:
         self.item = item
         super().__init__(name=f"Column({item})")
 
 
-@register_model(_ColumnType)
+@register_model(ColumnType)
 class _ColumnModel(models.StructModel):
     def __init__(self, manager: Any, column_type: Any) -> None:
         members = [("data", types.CPointer(column_type.item))]
@@ -49,7 +49,7 @@ def _check(context: Any, builder: Any, start: Any, stop: Any, size: Any) -> None
         context.call_conv.return_user_exc(builder, IndexError, ("index is out of bounds",))
 
 
-def _address(context: Any, builder: Any, column_type: Any, value: Any, index: Any) -> Any:
+def address_of(context: Any, builder: Any, column_type: Any, value: Any, index: Any) -> Any:
     column = context.make_helper(builder, column_type, value)
     if CHECKS_BOUNDS:
         _check(context, builder, index, builder.add(index, index.type(1)), column.size)
@@ -60,7 +60,7 @@ def _address(context: Any, builder: Any, column_type: Any, value: Any, index: An
 class _GetTyping(AbstractTemplate):
     def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
         column, index = arguments
-        if isinstance(column, _ColumnType) and isinstance(index, types.Integer):
+        if isinstance(column, ColumnType) and isinstance(index, types.Integer):
             return signature(column.item, column, types.intp)
         return None
 
@@ -69,27 +69,27 @@ class _GetTyping(AbstractTemplate):
 class _SetTyping(AbstractTemplate):
     def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
         column, index, _value = arguments
-        if isinstance(column, _ColumnType) and isinstance(index, types.Integer):
+        if isinstance(column, ColumnType) and isinstance(index, types.Integer):
             return signature(types.none, column, types.intp, column.item)
         return None
 
 
-@lower_builtin(operator.getitem, _ColumnType, types.Integer)
+@lower_builtin(operator.getitem, ColumnType, types.Integer)
 def _get(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
-    address = _address(context, builder, called.args[0], *arguments)
+    address = address_of(context, builder, called.args[0], *arguments)
     return context.unpack_value(builder, called.return_type, address, align=8)
 
 
-@lower_builtin(operator.setitem, _ColumnType, types.Integer, types.Any)
+@lower_builtin(operator.setitem, ColumnType, types.Integer, types.Any)
 def _set(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
-    address = _address(context, builder, called.args[0], *arguments[:2])
+    address = address_of(context, builder, called.args[0], *arguments[:2])
     context.pack_value(builder, called.args[2], arguments[2], address, align=8)
     return context.get_dummy_value()
 
 
 def _view(array: Any, item: Any, start: Any, size: Any) -> tuple[Any, Any]:
     """The signature and code of a call that takes `size` rows of `array` from `start`."""
-    column_type = _ColumnType(item)
+    column_type = ColumnType(item)
 
     def emit(context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
         source = context.make_array(array)(context, builder, arguments[0])
@@ -174,8 +174,6 @@ if TYPE_CHECKING:
 
     def column(array: Any, start: int, size: int) -> Column[Any]: ...
 
-    def band_column(array: Any, start: int, size: int) -> Column[Any]: ...
-
     def section(whole: Column[Item], start: int, size: int) -> Column[Item]: ...
 
     def in_lanes(numbers: Column[float]) -> Column[float]: ...
@@ -190,11 +188,6 @@ else:
         return _view(array, LANES if array.ndim == 2 else array.dtype, start, size)
 
     @intrinsic
-    def band_column(_context, array, start, size):
-        """Rows of a five-band matrix, each as a tuple."""
-        return _view(array, types.UniTuple(types.float64, 5), start, size)
-
-    @intrinsic
     def section(_context, whole, start, size):
         """`size` items of a column from `start`."""
 
@@ -206,7 +199,7 @@ else:
     @intrinsic
     def in_lanes(_context, numbers):
         """The same memory as `Lanes`, each holding `per_lanes` of its items."""
-        lanes_type = _ColumnType(LANES)
+        lanes_type = ColumnType(LANES)
 
         def emit(context, builder, _called, arguments):
             source = context.make_helper(builder, numbers, arguments[0])

@@ -52,15 +52,16 @@ def _base(builder: Any, lanes: Any) -> Any:
     return builder.extract_element(lanes, _INDEX(0))
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
-    seeded = builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
-    return builder.shuffle_vector(seeded, seeded, ir.VectorType(_INDEX, WIDTH)(None))
+def broadcast(builder: Any, value: Any, width: int = WIDTH) -> Any:
+    empty = ir.VectorType(value.type, width)(ir.Undefined)
+    seeded = builder.insert_element(empty, value, _INDEX(0))
+    return builder.shuffle_vector(seeded, seeded, ir.VectorType(_INDEX, width)(None))
 
 
 @lower_cast(types.Float, Lanes)
 @lower_cast(types.Integer, Lanes)
 def _widen(context: Any, builder: Any, source: Any, _target: Any, value: Any) -> Any:
-    return _broadcast(builder, context.cast(builder, value, source, types.float64))
+    return broadcast(builder, context.cast(builder, value, source, types.float64))
 
 
 def _define(function: Any, arity: int, emit: Emitter, result: Any = LANES) -> None:
@@ -85,28 +86,26 @@ def _choice(symbol: str) -> Emitter:
     return lambda builder, a, b: builder.select(_comparison(symbol)(builder, b, a), b, a)
 
 
-def _call(builder: Any, name: str, value: Any) -> Any:
-    function_type = ir.FunctionType(value.type, [value.type])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, function_type, name), [value]
-    )
+def call_llvm(builder: Any, name: str, *values: Any) -> Any:
+    function_type = ir.FunctionType(values[0].type, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, function_type, name), values)
 
 
 def _exp(builder: Any, lanes: Any) -> Any:
     """exp(base) × (1 + d + d²/2): one library call, since the bumps d are tiny."""
     base = _base(builder, lanes)
-    bump = builder.fsub(lanes, _broadcast(builder, base))
-    one, half = (_broadcast(builder, ir.DoubleType()(value)) for value in (1.0, 0.5))
+    bump = builder.fsub(lanes, broadcast(builder, base))
+    one, half = (broadcast(builder, ir.DoubleType()(value)) for value in (1.0, 0.5))
     series = builder.fadd(one, builder.fmul(bump, builder.fadd(one, builder.fmul(half, bump))))
-    return builder.fmul(_broadcast(builder, _call(builder, "llvm.exp.f64", base)), series)
+    return builder.fmul(broadcast(builder, call_llvm(builder, "llvm.exp.f64", base)), series)
 
 
 def _log(builder: Any, lanes: Any) -> Any:
     """log(base) + 2(x − base)/(x + base), for the same reason."""
     base = _base(builder, lanes)
-    bases = _broadcast(builder, base)
+    bases = broadcast(builder, base)
     ratio = builder.fdiv(builder.fsub(lanes, bases), builder.fadd(lanes, bases))
-    logarithm = _broadcast(builder, _call(builder, "llvm.log.f64", base))
+    logarithm = broadcast(builder, call_llvm(builder, "llvm.log.f64", base))
     return builder.fadd(logarithm, builder.fadd(ratio, ratio))
 
 
@@ -114,7 +113,7 @@ def _sqrt(builder: Any, lanes: Any) -> Any:
     """A bumped lane that has just fallen below 0 is read as 0."""
     zero = _VECTOR(None)
     clipped = builder.select(builder.fcmp_ordered("<", lanes, zero), zero, lanes)
-    return _call(builder, f"llvm.sqrt.v{WIDTH}f64", clipped)
+    return call_llvm(builder, f"llvm.sqrt.v{WIDTH}f64", clipped)
 
 
 def _abs(builder: Any, lanes: Any) -> Any:

@@ -11,8 +11,10 @@ unoptimised IR, and each entry point links its whole tree and is compiled in one
 from collections.abc import Iterator
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.itanium_mangler import mangle
 
 
 class _Inner(JITCodeLibrary):
@@ -61,7 +63,11 @@ class _Whole(JITCodeLibrary):
                 function.linkage = "internal"
                 if b"alwaysinline" not in b"".join(function.attributes):
                     function.add_function_attribute("noinline")
-        passes, builder = self._codegen._module_pass_manager()
+        # `runs` has vectorised what is worth it. The loops are short, and unrolled they only grow.
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization = options.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        passes = builder.getModulePassManager()
         passes.run(self._final_module, builder)
 
 
@@ -80,11 +86,18 @@ def _callers_first(libraries: list[Any]) -> Iterator[Any]:
     return iter([*order][::-1])
 
 
+def _short_name(name: str, _types: Any, *, abi_tags: Any = (), uid: int | None = None) -> str:
+    """`uid` tells signatures apart. Spelling out the records would take ten kilobytes a call."""
+    return str(mangle(name, (), uid=uid))
+
+
 def _compiler(library_class: type[JITCodeLibrary]) -> type[Compiler]:
     class WithLibrary(Compiler):
         def compile_extra(self, func: Any) -> Any:
             self.state.library = library_class(self.state.targetctx.codegen(), func.__qualname__)
             self.state.library.enable_object_caching()
+            if library_class is _Inner:
+                self.state.targetctx = self.state.targetctx.subtarget(mangler=_short_name)
             return super().compile_extra(func)
 
     return WithLibrary

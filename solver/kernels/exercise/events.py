@@ -18,7 +18,7 @@ from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
 from solver.kernels.exercise.make_whole import make_whole_at
 from solver.kernels.exercise.newton import TIE
-from solver.kernels.exercise.payoffs import MOSTLY_CASH, kink_of, next_break, pays
+from solver.kernels.exercise.payoffs import MOSTLY_CASH, kink_of, next_break, pays, pays_at_once
 from solver.kernels.layout.terms import JUST_UNDER, Payoff, Terms
 from solver.kernels.layout.workspace import PIECE_FIELDS
 from solver.kernels.records import UNLIMITED
@@ -60,6 +60,10 @@ def exercise(
             paid = _payoff_piece(terms, payoff, held.left, held.right)
             gain = _difference(held.value, paid.value, sign)
             start, width = 0.0 * left, held.right - held.left
+            if max(gain[0], at(gain, width)) + 0.25 * max(-gain[2], 0.0) * width * width < 0.0:
+                write(after, written, held)
+                written += 1
+                continue
             was_used, before_count = False, written
             first, second = _crossings(gain, width)
             for stop in (first, second, width):
@@ -93,7 +97,10 @@ def _is_mostly_cash(payoff: Payoff, paid: Piece) -> bool:
 def _payoff_piece(terms: Terms, payoff: Payoff, left: Number, right: Number) -> Piece:
     """The payoff over a range in which it is smooth."""
     middle, zero = 0.5 * (left + right), 0.0 * left
-    value, cash = pays(terms, payoff, middle * middle)
+    if payoff.waits or payoff.row >= 0:
+        value, cash = pays(terms, payoff, middle * middle)
+    else:
+        value, cash = pays_at_once(payoff, payoff.slope * (middle * middle))
     flat = cash, zero, zero
     if payoff.waits:
         # A quarter of the way in, since the make-whole may jump at either end.

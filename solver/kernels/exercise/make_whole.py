@@ -51,12 +51,14 @@ def make_whole_line(terms: Terms, payoff: Payoff, parity: float) -> Line:
 
 
 @inlined
-def extra_on(terms: Terms, line: Line, parity: Number) -> tuple[Number, float]:
-    """The extra shares as a share of the ratio, and their slope in parity."""
-    extra, limit = line.extra + line.slope * (parity - line.start), terms.contract.make_whole_limit
-    return (0.0 * parity + limit, 0.0) if extra > limit else (extra, line.slope)
+def extra_on(terms: Terms, line: Line, parity: Number) -> Number:
+    """The extra shares, as a share of the ratio."""
+    return min(line.extra + line.slope * (parity - line.start), terms.contract.make_whole_limit)
 
 
 @inlined
 def make_whole_at(terms: Terms, payoff: Payoff, parity: Number) -> tuple[Number, float]:
-    return extra_on(terms, make_whole_line(terms, payoff, float(parity)), parity)
+    """The extra shares, and their slope in parity."""
+    line = make_whole_line(terms, payoff, float(parity))
+    is_capped = line.extra + line.slope * (parity - line.start) > terms.contract.make_whole_limit
+    return extra_on(terms, line, parity), 0.0 if is_capped else line.slope

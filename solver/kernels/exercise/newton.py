@@ -6,9 +6,10 @@ on U alone, and V's reset on a call cannot make it cycle.
 
 import math
 
-from solver.kernels.algebra.banded import factor, residual, solve_midpoints, solve_vertices
+from solver.kernels.algebra.banded import factor, residual, sweep
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across
 from solver.kernels.layout.grid import Grid, Window
 from solver.kernels.layout.workspace import CAP, FLOOR, FREE, Pair, Work
 from solver.kernels.records import UNLIMITED
@@ -50,27 +51,31 @@ def allow_for_overshoot(work: Work, grid: Grid, window: Window, projected: bool)
 
 @kernel
 def solve_stage(
-    work: Work, load: Pair, window: Window, penalty: float, factored: bool, rebounds: bool
+    work: Work,
+    load: Pair,
+    window: Window,
+    penalty: float,
+    factored: bool,
+    capped: bool,
+    rebounds: bool,
 ) -> int:
     """Solve into `work.now`, starting from the last stage's contact. Returns the iterations.
 
     A stage that `rebounds` from a jump pulls away from the cap's corners, but only for an instant.
     """
-    for vertex in range(window.first, window.last + 1):
-        work.slack[vertex] /= max(2.0 * work.system.diagonal[vertex] - 1.0, 1.0)
-    stale = _admit_contact(work, window)
+    for vertex in across(work.slack, window.first, window.last + 1):
+        damping = max(2.0 * float(work.system.diagonal[vertex]) - 1.0, 1.0)
+        work.slack[vertex] = float(work.slack[vertex]) / damping
+    stale = _admit_contact(work, window) if capped else window.last + 1
     if not factored:
         stale = window.first
     iterations = 0
     while iterations == 0 or stale <= window.last:
         if stale <= window.last:
             factor(work.system, window, work.contact, penalty, stale)
-        solve_vertices(
-            work.now, load, work.floor, work.cap, work.system, window, work.contact, penalty
-        )
+        sweep(work.now, load, work.floor, work.cap, work.system, window, work.contact, penalty)
         iterations += 1
         stale = _update_contact(work, load, window, iterations < _MOST_RELEASES, rebounds)
-    solve_midpoints(work.now, load, work.system, window)
     return iterations
 
 

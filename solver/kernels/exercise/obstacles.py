@@ -6,13 +6,21 @@ from solver.kernels.algebra.pieces import at, through
 from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
-from solver.kernels.exercise.make_whole import Line, extra_on, make_whole_line
+from solver.kernels.compiler.runs import across, where
+from solver.kernels.exercise.make_whole import extra_on, make_whole_line
 from solver.kernels.exercise.newton import is_pinned
-from solver.kernels.exercise.payoffs import kink_of, next_break, payoff_of, pays, pays_with
+from solver.kernels.exercise.payoffs import (
+    kink_of,
+    next_break,
+    payoff_of,
+    pays,
+    pays_at_once,
+    pays_with,
+)
 from solver.kernels.layout.grid import Grid, Window, element_at
 from solver.kernels.layout.terms import JUST_UNDER, Payoff, Rates, Terms, applies, right_at
-from solver.kernels.layout.workspace import Pair, Work
-from solver.kernels.records import ARMED, UNLIMITED, Layer, Period
+from solver.kernels.layout.workspace import OBSTACLES_FOR, Pair, Work
+from solver.kernels.records import ARMED, CONVERT, UNLIMITED, Layer, Period
 
 _BESIDE = 1e-10  # relative: far enough from a break to be on one side of it
 
@@ -30,13 +38,17 @@ def fill_obstacles(
     anchor: Number,
 ) -> None:
     """The best open right of each party, node by node. A floor above a cap wins in the solve."""
+    if work.bounds[OBSTACLES_FOR] == span.number:
+        return
     floor, cap = work.floor, work.cap
     start, stop = 2 * window.first, 2 * window.last + 1
-    for node in range(start, stop):
+    for node in across(floor.value, start, stop):
         floor.value[node], floor.cash[node] = -UNLIMITED, 0.0
         cap.value[node], cap.cash[node] = UNLIMITED, 0.0
-    for vertex in range(window.first, window.last + 1):
+    for vertex in across(floor.value, window.first, window.last + 1):
         work.corner_root[vertex] = 0.0
+    moves = span.capped or terms.setup.endings or terms.contract.keeps_accrued
+
     # A met put is a floor: the value leaves it smoothly, so daily exercise would give the same.
     met = layer.counted if layer.bits & ARMED else -1
     for index in range(span.first_right, span.last_right):
@@ -44,6 +56,7 @@ def fill_obstacles(
         if not applies(right, layer, span, -1 if right.caps else met):
             continue
         payoff = payoff_of(terms, right, span, rates, time)
+        moves |= right.role != CONVERT
         if right.caps:
             lower_cap(cap, grid, window, terms, payoff, anchor)
             if terms.setup.fitted and terms.setup.quadratic:
@@ -52,10 +65,10 @@ def fill_obstacles(
             raise_floor(floor, window, payoff)
         else:
             slope = payoff.slope * anchor
-            for node in range(start, stop):
-                value = slope * grid.parity[node] + payoff.kept
-                if value > floor.value[node]:
-                    floor.value[node], floor.cash[node] = value, payoff.kept_cash
+            for node in across(floor.value, start, stop):
+                _raise_to(floor, node, slope * grid.parity[node] + payoff.kept, payoff.kept_cash)
+    work.bounds[OBSTACLES_FOR] = -1 if moves else span.number
+
     if terms.setup.endings:
         # A holder who converts because he is called has been called.
         for node in range(start, stop):
@@ -67,25 +80,49 @@ def fill_obstacles(
 @inlined
 def raise_floor(floor: Pair, window: Window, payoff: Payoff) -> None:
     """To a payoff in cash."""
-    for node in range(2 * window.first, 2 * window.last + 1):
-        if payoff.level > floor.value[node]:
-            floor.value[node], floor.cash[node] = payoff.level, payoff.level_cash
+    for node in across(floor.value, 2 * window.first, 2 * window.last + 1):
+        _raise_to(floor, node, payoff.level, payoff.level_cash)
+
+
+@inlined
+def _raise_to(floor: Pair, node: int, value: Number, cash: Number) -> None:
+    is_higher = value > floor.value[node]
+    floor.value[node] = where(is_higher, value, floor.value[node])
+    floor.cash[node] = where(is_higher, cash, floor.cash[node])
+
+
+@inlined
+def _lower_to(cap: Pair, node: int, value: Number, cash: Number) -> None:
+    is_lower = value < cap.value[node]
+    cap.value[node] = where(is_lower, value, cap.value[node])
+    cap.cash[node] = where(is_lower, cash, cap.cash[node])
 
 
 @kernel
 def lower_cap(
     cap: Pair, grid: Grid, window: Window, terms: Terms, payoff: Payoff, anchor: Number
 ) -> None:
-    line = Line(UNLIMITED if payoff.row >= 0 else 0.0, 0.0, 0.0)
-    for node in range(2 * window.last, 2 * window.first - 1, -1):
-        parity = anchor * grid.parity[node]
-        if parity < payoff.trigger * JUST_UNDER:
-            break
-        if parity < line.start:
-            line = make_whole_line(terms, payoff, float(parity))
-        value, cash = pays_with(terms, payoff, parity, extra_on(terms, line, parity)[0])
-        if value < cap.value[node]:
-            cap.value[node], cap.cash[node] = value, cash
+    """From the top down, by each stretch of nodes that shares a line of the make-whole table."""
+    base, lowest, stop = float(anchor), 2 * window.first, 2 * window.last + 1
+    trigger = float(payoff.trigger) * JUST_UNDER
+    while stop > lowest and base * grid.parity[stop - 1] >= trigger:
+        line, start = make_whole_line(terms, payoff, base * grid.parity[stop - 1]), stop - 1
+        since = max(line.start, trigger)
+        start = start if since > 0.0 else lowest
+        while start > lowest and base * grid.parity[start - 1] >= since:
+            start -= 1
+        if payoff.waits:
+            for node in range(start, stop):
+                parity = anchor * grid.parity[node]
+                value, cash = pays_with(terms, payoff, parity, extra_on(terms, line, parity))
+                _lower_to(cap, node, value, cash)
+        else:
+            for nodes in across(cap.value, start, stop):
+                parities = anchor * grid.parity[nodes]
+                shares = payoff.slope * parities * (1.0 + extra_on(terms, line, parities))
+                values, cashes = pays_at_once(payoff, shares)
+                _lower_to(cap, nodes, values, cashes)
+        stop = start
 
 
 @inlined

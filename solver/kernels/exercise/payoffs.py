@@ -4,6 +4,7 @@ import math
 
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import where
 from solver.kernels.exercise.make_whole import make_whole_at, make_whole_row
 from solver.kernels.exercise.notice import called_value, tabulate_notice
 from solver.kernels.layout.terms import JUST_UNDER, Payoff, Rates, Terms, mark, value_at
@@ -68,14 +69,19 @@ def trigger_of(right: Right, clean: float) -> float:
 
 
 @inlined
+def pays_at_once(payoff: Payoff, shares: Number) -> tuple[Number, Number]:
+    """U and V on exercise with no notice, given what the shares are worth."""
+    in_shares = shares + payoff.kept >= payoff.level * JUST_UNDER
+    value = where(in_shares, shares + payoff.kept, payoff.level)
+    return value, where(in_shares, payoff.kept_cash, payoff.level_cash)
+
+
+@inlined
 def pays_with(terms: Terms, payoff: Payoff, parity: Number, extra: Number) -> tuple[Number, Number]:
     """U and V on exercise, given the make-whole."""
     shares = payoff.slope * parity * (1.0 + extra)
-    in_shares = shares + payoff.kept >= payoff.level * JUST_UNDER
-    cash = payoff.kept_cash if in_shares else payoff.level_cash
-    if payoff.waits:
-        return called_value(terms, payoff, shares), cash
-    return (shares + payoff.kept if in_shares else payoff.level), cash
+    value, cash = pays_at_once(payoff, shares)
+    return (called_value(terms, payoff, shares) if payoff.waits else value), cash
 
 
 @kernel

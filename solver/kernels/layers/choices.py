@@ -2,6 +2,7 @@
 
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across, anywhere, is_midpoint, where
 from solver.kernels.exercise.obstacles import lower_cap, raise_floor
 from solver.kernels.exercise.payoffs import payoff_of
 from solver.kernels.layout.grid import Grid, Window
@@ -36,17 +37,27 @@ def counted_payoff(
     side: float,
     time: float,
     anchor: Number,
+    first: int,
 ) -> Pair:
-    """The best right open under a count. Every layer asks, so the end of its columns says whose."""
+    """The best right open under a count, from vertex `first` up.
+
+    Every layer asks, so the end of its columns says whose it is, and from which vertex.
+    """
     paid, tag = pair_in(memory.payoffs, int(side > 0.0), memory.size), memory.size - 1
+    whole = window_of(work_of(memory, 0))
+    window = Window(max(first, whole.first), whole.last, -1)
     if (
         paid.value[tag] == period.number
         and paid.value[tag - 1] == counted
         and paid.cash[tag] == time
     ):
-        return paid
-    paid.value[tag], paid.value[tag - 1], paid.cash[tag] = period.number, counted, time
-    window, rates = window_of(work_of(memory, 0)), rates_in(terms, period)
+        if paid.cash[tag - 1] <= window.first:
+            return paid
+        window = Window(window.first, int(float(paid.cash[tag - 1])), -1)
+    paid.value[tag], paid.value[tag - 1] = period.number, counted
+    paid.cash[tag], paid.cash[tag - 1] = time, window.first
+
+    rates = rates_in(terms, period)
     fill_pair(paid, 0.0 * anchor + side * UNLIMITED, window)
     for index in range(period.first_right, period.last_right):
         right = right_at(terms, index)
@@ -68,25 +79,25 @@ def choose(
     The gain from using it is taken as linear across the cell. A boundary then moves smoothly from
     node to node, as it must under TF, where V jumps across it. `blur` widens the cell's range.
     """
-    start, stop = 2 * window.first, 2 * window.last
+    start, stop, gains = 2 * window.first, 2 * window.last + 1, choice.excess
     if not abs(paid.value[start]) < UNLIMITED:
-        for node in range(start, stop + 1):
-            choice.used[node], choice.excess[node] = 0.0, 0.0
+        fill_pair(Pair(choice.used, choice.excess), 0.0 * paid.value[start], window)
         return
-    before = gain = side * (held.value[start] - paid.value[start])
-    for node in range(start, stop + 1):
-        after = side * (held.value[node + 1] - paid.value[node + 1]) if node < stop else gain
+    # Each gain lies one place up, so that it is read before the excess takes its place.
+    for node in across(gains, start, stop):
+        gains[node + 1] = side * (held.value[node] - paid.value[node])
+    gains[start], gains[stop + 1] = gains[start + 1], gains[stop]
+    for node in across(gains, start, stop):
         # Half the rise over the cell: a midpoint's is two thirds of an element, a vertex's one.
-        spread = abs(after - before) * (1.0 / 3.0 if node % 2 == 1 else 1.0 / 6.0) + blur
-        if gain >= spread:
-            used, excess = 1.0, gain
-        elif gain <= -spread - 2.0 * _TIE:
-            used, excess = 0.0, 0.0 * gain
-        else:
-            used = (gain + spread + 2.0 * _TIE) / (2.0 * (spread + _TIE))
-            excess = (spread + _TIE) * used * used - _TIE * used
+        gain, share = gains[node + 1], where(is_midpoint(node), 1.0 / 3.0, 1.0 / 6.0)
+        spread = abs(gains[node + 2] - gains[node]) * share + blur
+        used, excess = where(gain >= spread, 1.0, 0.0), where(gain >= spread, gain, 0.0)
+        is_partly = (gain < spread) & (gain > -spread - 2.0 * _TIE)
+        if anywhere(is_partly, node):
+            part = (gain + spread + 2.0 * _TIE) / (2.0 * (spread + _TIE))
+            used = where(is_partly, part, used)
+            excess = where(is_partly, (spread + _TIE) * part * part - _TIE * part, excess)
         choice.used[node], choice.excess[node] = used, side * excess
-        before, gain = gain, after
 
 
 @inlined

@@ -8,10 +8,20 @@ import math
 
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across, fused
 from solver.kernels.layers.choices import counted_payoff
 from solver.kernels.layers.ratios import read_at
 from solver.kernels.layout.grid import Grid, Window, element_at
-from solver.kernels.layout.terms import DAILY, Rates, Terms, When, rates_in, standing_for, value_at
+from solver.kernels.layout.terms import (
+    DAILY,
+    JUST_UNDER,
+    Rates,
+    Terms,
+    When,
+    rates_in,
+    standing_for,
+    value_at,
+)
 from solver.kernels.layout.workspace import Memory, Pair, pair_in, window_of, work_of
 from solver.kernels.records import (
     CLOSES_A_YEAR,
@@ -66,12 +76,15 @@ def gather(
         if row > 0:
             share = (right - left) * (0.5 * (left + right) - there) / (here - there)
         weight = share * math.exp(-decay * (correction.window + row / per_year))
-        for place in range(0 if row == 0 else PLACES_SHORT, PLACES):
-            value, cash = weight * gaps.value[place], weight * gaps.cash[place]
-            first = ((correction.first_row + row) * PLACES + place) * STARTS
-            for start in range(STARTS):
-                total.value[start] += terms.excess[first + start] * value
-                total.cash[start] += terms.excess[first + start] * cash
+        first = (correction.first_row + row) * PLACES * STARTS
+        for start in across(total.value, 0, STARTS):
+            value = cash = 0.0 * total.value[start]
+            for place in range(0 if row == 0 else PLACES_SHORT, PLACES):
+                excess = terms.excess[start + (first + place * STARTS)]
+                value = fused(excess, gaps.value[place], value)
+                cash = fused(excess, gaps.cash[place], cash)
+            total.value[start] += weight * value
+            total.cash[start] += weight * cash
 
 
 @inlined
@@ -91,8 +104,12 @@ def _fill_gaps(
     idle = work_of(memory, number)
     armed = work_of(memory, standing_for(terms, number + correction.armed, period))
     side, window, theirs = correction.side, window_of(idle), window_of(armed)
+    first = window.first
+    if side > 0.0 and period.number % 2 == 1:  # no place is short of the trigger
+        lowest = JUST_UNDER * math.sqrt(trigger / float(when.anchor))
+        first = element_at(grid.root, window.first, window.last, lowest)
     paid = counted_payoff(
-        memory, grid, terms, period, correction.counted, side, when.time, when.anchor
+        memory, grid, terms, period, correction.counted, side, when.time, when.anchor, first
     )
     apart = 0.5 * side * DAILY * rates_in(terms, period).volatility
     for place in range(0 if period.number % 2 == 0 else PLACES_SHORT, PLACES):

@@ -6,13 +6,25 @@ from typing import NamedTuple
 from solver.kernels.compiler.columns import Column, section
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
-from solver.kernels.layout.grid import Grid, element_at, share_below
-from solver.kernels.layout.terms import Terms, standing_for
-from solver.kernels.layout.workspace import Memory, Pair, Work, window_of, work_of
+from solver.kernels.compiler.runs import fused
+from solver.kernels.layout.grid import Grid, Window, element_at, share_below
+from solver.kernels.layout.terms import Terms, standing_for, trade_at
+from solver.kernels.layout.workspace import (
+    STRETCHED_FOR,
+    Memory,
+    Pair,
+    Stretched,
+    Work,
+    window_of,
+    work_of,
+)
 from solver.kernels.records import TALLIED, UNLIMITED, Level, Period, Trade
 
 LEAST_REACTION = -0.25  # a cut element weighs one node negatively, which must not turn its row
 _SMALL_RISE = 1e-3  # in log ratio: the step by which a protected yield is differenced
+
+
+_Cubic = tuple[Number, Number, Number, Number]
 
 
 class Family(NamedTuple):
@@ -68,16 +80,25 @@ def _weight(family: Family, below_it: int, level: int, log_ratio: float) -> floa
 
 
 @inlined
-def read_at(grid: Grid, pair: Pair, element: int, root: Number) -> tuple[Number, Number]:
-    """U and V on an element's own parabolas."""
+def _vertex_weights(grid: Grid, element: int, root: Number) -> tuple[Number, Number]:
     node, places = 2 * element, grid.root
     left, middle, right = root - places[node], root - places[node + 1], root - places[node + 2]
     first, second = places[node + 1] - places[node], places[node + 2] - places[node + 1]
     scale = 1.0 / (first * second * (first + second))
-    low, high = middle * right * (second * scale), left * middle * (first * scale)
-    inner = 1.0 - low - high
-    value = low * pair.value[node] + inner * pair.value[node + 1] + high * pair.value[node + 2]
-    return value, low * pair.cash[node] + inner * pair.cash[node + 1] + high * pair.cash[node + 2]
+    return middle * right * (second * scale), left * middle * (first * scale)
+
+
+@inlined
+def _weighed(values: Column[Number], node: int, low: Number, high: Number) -> Number:
+    middle = values[node + 1]
+    return fused(high, values[node + 2] - middle, fused(low, values[node] - middle, middle))
+
+
+@inlined
+def read_at(grid: Grid, pair: Pair, element: int, root: Number) -> tuple[Number, Number]:
+    """U and V on an element's own parabolas."""
+    low, high = _vertex_weights(grid, element, root)
+    return _weighed(pair.value, 2 * element, low, high), _weighed(pair.cash, 2 * element, low, high)
 
 
 @inlined
@@ -94,13 +115,14 @@ def add_reset(
     grid: Grid,
     terms: Terms,
     period: Period,
-    trade: Trade,
+    index: int,
     number: int,
     trigger: float,
     anchor: Number,
     weight: float,
 ) -> None:
     """Below the trigger the price is cut to restore a parity, or as far as the floor allows."""
+    trade = trade_at(terms, index)
     work, family = work_of(memory, number), family_of(terms, trade, number, True)
     own, window, quadratic = (
         family.levels[family.own].log_ratio,
@@ -124,14 +146,16 @@ def add_reset(
         while family.levels[level].log_ratio > trade.most + 1e-9:
             level -= 1
         floored = _member(memory, terms, family, period, level)
-        source, theirs = values_of(floored, period), window_of(floored)
-        element = theirs.first
+        source, places = values_of(floored, period), work.stretched
+        if work.bounds[STRETCHED_FOR] != index:
+            work.bounds[STRETCHED_FOR] = index
+            _stretch(places, grid, window, window_of(floored), stretch)
         for node in range(2 * window.first, 2 * split + 3):
-            root = stretch * grid.root[node]
-            while element + 1 < theirs.last and grid.root[2 * element + 2] < root:
-                element += 1
-            value, cash = read_at(grid, source, element, 0.0 * anchor + root)
-            add_trade(work, node, weight * share_below(grid, node, low, quadratic), value, cash)
+            at, first, third = places.node[node], float(places.low[node]), float(places.high[node])
+            value = _weighed(source.value, at, first, third)
+            share = 1.0 if node < 2 * split else share_below(grid, node, low, quadratic)
+            add_trade(work, node, weight * share, value, _weighed(source.cash, at, first, third))
+
     if not low < high > lowest:
         return
 
@@ -143,17 +167,60 @@ def add_reset(
         reading = read_at(grid, values_of(member, period), element, restored)
         at_restored.excess[level], at_restored.used[level] = reading
     cut = own + 2.0 * math.log(float(restored))
+    zero, since = 0.0 * anchor, -1
+    values = cashes = (zero, zero, zero, zero)
     for node in range(2 * split, 2 * last + 3):
-        stencil, log_ratio = _stencil(
+        below_it, log_ratio = _stencil(
             family, min(cut - grid.log[node], trade.most + 0.1), UNLIMITED
         )
-        value = cash = 0.0 * anchor
-        for level in range(family.levels[stencil].first, family.levels[stencil].last + 1):
-            share = _weight(family, stencil, level, log_ratio)
-            value += share * at_restored.excess[level]
-            cash += share * at_restored.used[level]
-        share = share_below(grid, node, high, quadratic) - share_below(grid, node, low, quadratic)
-        add_trade(work, node, weight * share, value, cash)
+        stencil = family.levels[below_it]
+        if stencil.first != since:
+            since = stencil.first
+            values = _differences(family, stencil, at_restored.excess)
+            cashes = _differences(family, stencil, at_restored.used)
+        share = 1.0 if node < 2 * last else share_below(grid, node, high, quadratic)
+        share -= 0.0 if node > 2 * split + 2 else share_below(grid, node, low, quadratic)
+        value = _cubic_at(family, stencil, values, log_ratio)
+        add_trade(work, node, weight * share, value, _cubic_at(family, stencil, cashes, log_ratio))
+
+
+@kernel
+def _stretch(places: Stretched, grid: Grid, window: Window, theirs: Window, by: float) -> None:
+    element = theirs.first
+    for node in range(2 * window.first, 2 * window.last + 1):
+        root = by * grid.root[node]
+        while element + 1 < theirs.last and grid.root[2 * element + 2] < root:
+            element += 1
+        places.node[node] = 2 * element
+        places.low[node], places.high[node] = _vertex_weights(grid, element, root)
+
+
+@kernel
+def _differences(family: Family, stencil: Level, by_level: Column[Number]) -> _Cubic:
+    """Newton's divided differences over a stencil, with zeros for the levels that it lacks."""
+    first, levels = stencil.first, family.levels
+    count, zero = stencil.last - first + 1, 0.0 * by_level[first]
+    slope = bend = twist = last_slope = last_bend = zero
+    for point in range(1, count):
+        level, place = first + point, levels[first + point].log_ratio
+        rise = (by_level[level] - by_level[level - 1]) / (place - levels[level - 1].log_ratio)
+        turn = (rise - last_slope) / (place - levels[max(level - 2, first)].log_ratio)
+        if point == 1:
+            slope = rise
+        elif point == 2:
+            bend = turn
+        else:
+            twist = (turn - last_bend) / (place - levels[first].log_ratio)
+        last_slope, last_bend = rise, turn
+    return by_level[first], slope, bend, twist
+
+
+@inlined
+def _cubic_at(family: Family, stencil: Level, cubic: _Cubic, log_ratio: float) -> Number:
+    levels, first = family.levels, stencil.first
+    value = fused(cubic[3], log_ratio - levels[min(first + 2, stencil.last)].log_ratio, cubic[2])
+    value = fused(value, log_ratio - levels[min(first + 1, stencil.last)].log_ratio, cubic[1])
+    return fused(value, log_ratio - levels[first].log_ratio, cubic[0])
 
 
 @kernel

@@ -9,6 +9,7 @@ import math
 from solver.kernels.compiler.columns import Column, section
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across, anywhere, is_midpoint, where
 from solver.kernels.layers.choices import choose, chosen, counted_payoff
 from solver.kernels.layers.corrections import add_correction, gathered
 from solver.kernels.layers.ratios import add_raise, add_reset, add_trade, values_of
@@ -23,7 +24,7 @@ from solver.kernels.layout.terms import (
     trade_at,
     value_at,
 )
-from solver.kernels.layout.workspace import Memory, Pair, fill_pair, window_of, work_of
+from solver.kernels.layout.workspace import Memory, Pair, window_of, work_of
 from solver.kernels.records import (
     BETTER,
     CORRECT,
@@ -43,6 +44,7 @@ _FORESIGHT = 60.0  # a year: one over the time by which such a holder converts e
 # Points. Under TF each node that starts to be called is a small step in the price, and vega would
 # be noisy. So a decision fades in over a gain of this much.
 _BLUR = 0.03
+_DECIDED = 2e-3  # points: a layer's own decision stands once another round would move it less
 
 _EVEN, _TINY = 3.0**0.5, 1e-6
 
@@ -85,9 +87,8 @@ def fill_trades(
     """
     work, decides = work_of(memory, number), -1
     window = window_of(work)
-    fill_pair(work.gain, 0.0 * when.anchor, window)
-    for node in range(2 * window.first, 2 * window.last + 1):
-        work.system.reaction[node] = 0.0
+    for node in across(work.gain.value, 2 * window.first, 2 * window.last + 1):
+        work.system.reaction[node], work.gain.value[node], work.gain.cash[node] = 0.0, 0.0, 0.0
     for index in range(period.first_trade, period.last_trade):
         trade = trade_at(terms, index)
         source = source_of(terms, trade, number, period)
@@ -95,7 +96,7 @@ def fill_trades(
             continue
         if trade.takes == RESET:
             trigger, weight = trigger_at(terms, trade, when.middle), trade.rate * when.length
-            add_reset(memory, grid, terms, period, trade, number, trigger, when.anchor, weight)
+            add_reset(memory, grid, terms, period, index, number, trigger, when.anchor, weight)
         elif trade.takes == RAISE:
             paid = when.length * rates_in(terms, period).dividend_yield
             add_raise(memory, grid, terms, period, trade, number, when.anchor, paid, when.length)
@@ -135,12 +136,12 @@ def _add_switch(
         return
     taken = paid = values_of(other, period)
     if trade.takes != SOURCE:
-        paid = _payoff(memory, grid, terms, period, trade, when)
+        paid = _payoff(memory, grid, terms, period, trade, when, window)
     if trade.takes == PAYOFF:
         taken = paid
     if trade.takes == BETTER:
         choose(work.choice, taken, paid, trade.owner, window, 0.0)
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(weights, 2 * window.first, 2 * window.last + 1):
         value, cash = taken.value[node], taken.cash[node]
         if trade.takes == BETTER:
             value, cash = chosen(work.choice, taken, paid, node)
@@ -163,7 +164,7 @@ def _add_hurry(
     window, ratio = _overlap(window_of(work), reached), terms.layers[number].ratio
     lost = min(rates.dividend_yield, terms.contract.ratio_threshold * ratio / when.anchor)
     grown = when.length * (rates.growth - lost) * when.anchor
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(weights, 2 * window.first, 2 * window.last + 1):
         weight, gain, known = weights[node], work.gain, work.known
         work.system.reaction[node] += weight * (work.system.reaction[node] + 1.0)
         shares = grown * grid.parity[node]
@@ -179,20 +180,21 @@ def _add_foresight(
     trade, work, rates = trade_at(terms, index), work_of(memory, number), rates_in(terms, period)
     weights, reached = _weights(memory, grid, terms, period, index, when)
     window, ratio = _overlap(window_of(work), reached), terms.layers[number].ratio
-    paid, contract = _payoff(memory, grid, terms, period, trade, when), terms.contract
+    paid, contract = _payoff(memory, grid, terms, period, trade, when, window), terms.contract
     kept, accrual = 0.0, period.accrual if contract.keeps_accrued else 0.0
     if contract.keeps_accrued:
         kept = period.accrued + accrual * (when.time - period.start)
     uncovered = min(contract.ratio_threshold, contract.cash_threshold) * ratio
+    if period.number % 2 == 1:
+        for nodes in across(weights, 2 * window.first, 2 * window.last + 1):
+            parities = when.anchor * grid.parity[nodes]
+            lost = min(rates.dividend_yield * parities, uncovered) + rates.borrow * parities
+            saved = lost - accrual - (paid.value[nodes] - parities - kept) * _FORESIGHT
+            work.gain.value[nodes] += weights[nodes] * when.length * max(saved, 0.0)
+        return
     for node in range(2 * window.first, 2 * window.last + 1):
         parity = when.anchor * grid.parity[node]
         forgone = paid.value[node] - parity - kept
-        if period.number % 2 == 1:
-            lost = min(rates.dividend_yield * parity, uncovered) + rates.borrow * parity - accrual
-            work.gain.value[node] += (
-                weights[node] * when.length * max(lost - forgone * _FORESIGHT, 0.0)
-            )
-            continue
         # The gain from holding on is spread evenly over this width either way. Where all of it is
         # a loss the sum stays one, and conversion takes over.
         held = work.start.value[node] - parity - kept
@@ -215,37 +217,42 @@ def add_decision(
     number: int,
     when: When,
     again: bool,
-) -> float:
+) -> bool:
     """Linearise a layer's own decision about its values as they stand, in place of the last one.
 
-    Returns about how far that would move them.
+    If it is done `again`, returns whether that would move them by much.
     """
     trade, work = trade_at(terms, index), work_of(memory, number)
     weights, reached = _weights(memory, grid, terms, period, index, when)
-    window, moved = _overlap(window_of(work), reached), 0.0
+    window = _overlap(window_of(work), reached)
     if window.last < window.first:
-        return moved
-    paid, own = _payoff(memory, grid, terms, period, trade, when), work.own_choice
+        return False
+    paid, own = _payoff(memory, grid, terms, period, trade, when, window), work.own_choice
     choose(work.choice, work.now, paid, trade.owner, window, 0.0 if terms.setup.defaults else _BLUR)
     # V moves U only through the spread, and not by more than about this share of itself.
     cash_counts = 0.0 if terms.setup.defaults else 0.1
-    stride = 1 if terms.setup.quadratic else 2
-    for node in range(2 * window.first, 2 * window.last + 1, stride):
-        weight, value = max(when.length * weights[node], 0.0), work.now.value[node]
+    at_midpoints, missed = when.length if terms.setup.quadratic else 0.0, work.scratch
+    for node in across(weights, 2 * window.first, 2 * window.last + 1):
+        length = where(is_midpoint(node), at_midpoints, when.length)
+        weight, value = max(length * weights[node], 0.0), work.now.value[node]
         reaction = weight * work.choice.used[node]
         gain = reaction * value - weight * work.choice.excess[node]
-        more, gained = reaction, gain
+        more, gained, cash = reaction, gain, paid.cash[node]
         if again:
             more, gained = reaction - own.used[node], gain - own.excess[node]
+            of_cash = cash_counts * abs(float(more) * (float(work.now.cash[node]) - float(cash)))
+            missed[node] = abs(float(gained) - float(more) * float(value)) + of_cash
         own.used[node], own.excess[node] = reaction, gain
         work.system.reaction[node] += more
         work.gain.value[node] += gained
-        work.gain.cash[node] += more * paid.cash[node]
-        if again:
-            missed = abs(float(gained - more * value))
-            missed += cash_counts * abs(float(more * (work.now.cash[node] - paid.cash[node])))
-            moved = max(moved, missed / float(work.system.diagonal[node // 2]))
-    return moved
+        work.gain.cash[node] += more * cash
+
+    missed[2 * window.last + 1] = 0.0
+    for vertex in across(missed, window.first, window.last + 1 if again else 0):
+        most = max(float(missed[2 * vertex]), float(missed[2 * vertex + 1]))
+        if anywhere(most >= _DECIDED * float(work.system.diagonal[vertex]), vertex):
+            return True
+    return False
 
 
 @kernel
@@ -256,17 +263,31 @@ def make_trades(
     work = work_of(memory, number)
     fill_trades(memory, grid, terms, moment, number, When(moment.start, anchor, 1.0, moment.start))
     window, reaction = window_of(work), work.system.reaction
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(reaction, 2 * window.first, 2 * window.last + 1):
         work.now.value[node] += work.gain.value[node] - reaction[node] * work.start.value[node]
         work.now.cash[node] += work.gain.cash[node] - reaction[node] * work.start.cash[node]
 
 
 @inlined
 def _payoff(
-    memory: Memory, grid: Grid, terms: Terms, period: Period, trade: Trade, when: When
+    memory: Memory,
+    grid: Grid,
+    terms: Terms,
+    period: Period,
+    trade: Trade,
+    when: When,
+    window: Window,
 ) -> Pair:
     return counted_payoff(
-        memory, grid, terms, period, trade.counted, trade.owner, when.time, when.anchor
+        memory,
+        grid,
+        terms,
+        period,
+        trade.counted,
+        trade.owner,
+        when.time,
+        when.anchor,
+        window.first,
     )
 
 

@@ -2,62 +2,87 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from solver.fem.elements import Floats
-from solver.kernels.compiler.compiling import brief_entry_point
+from solver.kernels.compiler.compiling import brief_entry_point, inlined
+from solver.kernels.compiler.runs import OVERRUN
+from solver.kernels.layout.grid import FLOATS_PER_NODE
 
-FARTHEST = 400.0  # in log parity; the kernels' loops need finite geometry to end
+_FARTHEST = 400.0  # in log parity; the kernels' loops need finite geometry to end
 
 
 @brief_entry_point
-def fill_forms(
-    forms: Floats,
-    vertices: Floats,
+def table_of(
+    logs: Floats,
     fitted: bool,
-    points: Floats,
-    weights: Floats,
-    values: Floats,
-    slopes: Floats,
-) -> None:
-    """M, D and C in columns, by quadrature: nine rows, test by trial, for each element."""
-    for element in range(len(vertices) - 1):
-        left, width = vertices[element], vertices[element + 1] - vertices[element]
-        for point in range(len(points)):
-            place, weight = left + width * points[point], weights[point]
-            of_mass, of_drift, scale = weight * width, weight, 0.5
-            if fitted:
-                # In y = √P and against the weight 1/y², the stiffness has a constant coefficient.
-                of_mass, of_drift, scale = of_mass / (place * place), 0.5 * weight / place, 0.25
-            of_stiffness = weight / width * (0.125 if fitted else 0.5)
-            for test in range(3):
-                for trial in range(3):
-                    row = 9 * element + 3 * test + trial
-                    drift = of_drift * values[test, point] * slopes[trial, point]
-                    stiffness = of_stiffness * slopes[test, point] * slopes[trial, point]
-                    forms[row, 0] += of_mass * values[test, point] * values[trial, point]
-                    forms[row, 1] -= stiffness + scale * drift
-                    forms[row, 2] += drift
+    elasticity: float,
+    rule: Floats,
+    places: NDArray[np.int32],
+) -> Floats:
+    """For vertices at these log parities; empty if they reach too far.
+
+    `rule` is `Element.rule`. `places` says where in the bands each entry of each element belongs.
+    """
+    if not max(-logs[0], logs[len(logs) - 1]) < _FARTHEST:
+        return np.empty(0)
+    nodes = 2 * len(logs) - 1
+    table = np.zeros(FLOATS_PER_NODE * nodes + OVERRUN)
+    _fill_geometry(table, logs, fitted, elasticity)
+    for element in range(len(logs) - 1):
+        _add_element(table, nodes, element, fitted, rule, places)
+    _divide_by_mass(table, nodes)
+    return table
 
 
-@brief_entry_point
-def fill_table(
-    table: Floats, bands: Floats, vertices: Floats, fitted: bool, elasticity: float
-) -> None:
-    """`bands` has five rows for each node. One with no mass is a linear element's midpoint."""
-    nodes = 2 * len(vertices) - 1
+@inlined
+def _fill_geometry(table: Floats, logs: Floats, fitted: bool, elasticity: float) -> None:
+    nodes = 2 * len(logs) - 1
+    for vertex in range(len(logs)):
+        table[2 * vertex] = math.exp(0.5 * logs[vertex]) if fitted else logs[vertex]
     for node in range(nodes):
-        place = 0.5 * (vertices[node // 2] + vertices[(node + 1) // 2])
-        root = place if fitted else math.exp(0.5 * place)
+        if node % 2 == 1:
+            table[node] = 0.5 * (table[node - 1] + table[node + 1])
+        root = table[node] if fitted else math.exp(0.5 * table[node])
         log = 2.0 * math.log(root)
-        table[node], table[nodes + node], table[2 * nodes + node] = place, root, root * root
+        table[nodes + node], table[2 * nodes + node] = root, root * root
         table[3 * nodes + node], table[4 * nodes + node] = 1.0 / (root * root), log
-        table[20 * nodes + node] = math.exp(min(-elasticity * log, FARTHEST))
+        table[5 * nodes + node] = math.exp(min(-elasticity * log, _FARTHEST)) if elasticity else 1.0
+
+
+@inlined
+def _add_element(
+    table: Floats, nodes: int, element: int, fitted: bool, rule: Floats, places: NDArray[np.int32]
+) -> None:
+    """Its M, D and C, by quadrature."""
+    left, width = table[2 * element], table[2 * element + 2] - table[2 * element]
+    for point in range(rule.shape[1]):
+        place, weight = left + width * rule[0, point], rule[1, point]
+        of_mass, of_drift, scale = weight * width, weight, 0.5
+        if fitted:
+            # In y = √P and against the weight 1/y², the stiffness has a constant coefficient.
+            of_mass, of_drift, scale = of_mass / (place * place), 0.5 * weight / place, 0.25
+        of_stiffness = weight / width * (0.125 if fitted else 0.5)
+        for test in range(3):
+            value, slope = rule[2 + test, point], rule[5 + test, point]
+            for trial in range(3):
+                entry = 6 * nodes + places[9 * element + 3 * test + trial]
+                drift = of_drift * value * rule[5 + trial, point]
+                stiffness = of_stiffness * slope * rule[5 + trial, point]
+                table[entry] += of_mass * value * rule[2 + trial, point]
+                table[entry + 5 * nodes] -= stiffness + scale * drift
+                table[entry + 10 * nodes] += drift
+
+
+@inlined
+def _divide_by_mass(table: Floats, nodes: int) -> None:
+    """A row with no mass is a linear element's midpoint, which is the mean of its vertices."""
+    for row in range(6 * nodes, 7 * nodes):
         mass = 0.0
         for band in range(5):
-            mass += bands[5 * node + band, 0]
-        for matrix in range(3):
-            start = 5 * (nodes * (matrix + 1) + node)
-            for band in range(5):
-                table[start + band] = bands[5 * node + band, matrix] / mass if mass > 0.0 else 0.0
+            mass += table[row + band * nodes]
+        for band in range(15):
+            table[row + band * nodes] = table[row + band * nodes] / mass if mass > 0.0 else 0.0
         if not mass > 0.0:
-            middle = 5 * (nodes + node) + 2
-            table[middle - 1], table[middle], table[middle + 1] = -0.5, 1.0, -0.5
+            table[row + nodes], table[row + 2 * nodes], table[row + 3 * nodes] = -0.5, 1.0, -0.5

@@ -8,13 +8,12 @@ import math
 from typing import NamedTuple
 
 from solver.fem.elements import Floats
-from solver.kernels.compiler.columns import Column, band_column, column
+from solver.kernels.compiler.columns import Column, column
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
 from solver.kernels.records import UNLIMITED, Layer, Period, Setup
 
-Bands = tuple[float, float, float, float, float]
-
+MASS, DIFFUSION, DRIFT = range(3)
 FLOATS_PER_NODE = 21
 MARGIN = 4  # elements kept beyond the share's reach, for the stencil that reads off the result
 _FEWEST = 6  # elements in a layer's window
@@ -32,10 +31,8 @@ class Grid(NamedTuple):
     parity: Column[float]
     reciprocal: Column[float]
     log: Column[float]
-    mass: Column[Bands]
-    diffusion: Column[Bands]
-    drift: Column[Bands]
     hazard: Column[float]  # over that at the anchor
+    bands: Column[float]  # see `band_of`
 
 
 class Window(NamedTuple):
@@ -48,7 +45,7 @@ class Window(NamedTuple):
 
 @kernel
 def open_grid(table: Floats) -> Grid:
-    nodes = len(table) // FLOATS_PER_NODE
+    nodes = len(table) // FLOATS_PER_NODE  # less than a node is spare, for runs to overrun
     return Grid(
         nodes // 2,
         column(table, 0, nodes),
@@ -56,11 +53,15 @@ def open_grid(table: Floats) -> Grid:
         column(table, 2 * nodes, nodes),
         column(table, 3 * nodes, nodes),
         column(table, 4 * nodes, nodes),
-        band_column(table, nodes, nodes),
-        band_column(table, 2 * nodes, nodes),
-        band_column(table, 3 * nodes, nodes),
-        column(table, 20 * nodes, nodes),
+        column(table, 5 * nodes, nodes),
+        column(table, 6 * nodes, 15 * nodes),
     )
+
+
+@inlined
+def band_of(grid: Grid, matrix: int, band: int, row: int) -> float:
+    """Band 2 is the diagonal. The vertices' rows come first, and then the midpoints'."""
+    return grid.bands[row + (5 * matrix + band) * (2 * grid.elements + 1)]
 
 
 @inlined

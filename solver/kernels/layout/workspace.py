@@ -5,6 +5,7 @@ from typing import NamedTuple
 from solver.kernels.compiler.columns import Column, carver, columns_in, section
 from solver.kernels.compiler.compiling import inlined
 from solver.kernels.compiler.lanes import WIDTH, Number
+from solver.kernels.compiler.runs import across
 from solver.kernels.layout.grid import Window
 from solver.kernels.records import STARTS, Sizes
 
@@ -14,6 +15,8 @@ NOTICE_NUMBERS = 72
 SPARE_PACKS = 3  # in the tallies' memory, for one pack's stages
 
 FLOOR, FREE, CAP = -1, 0, 1
+# Places in `Work.bounds` that say what some columns still hold good for; -1 for nothing.
+OBSTACLES_FOR, STRETCHED_FOR = 3, 4
 
 
 class Pair(NamedTuple):
@@ -29,8 +32,8 @@ class System(NamedTuple):
     lower: Column[Number]
     diagonal: Column[Number]
     upper: Column[Number]
-    left_midpoint: Column[Number]  # a vertex row's entries on the midpoints beside it
-    right_midpoint: Column[Number]
+    left_load: Column[Number]  # a vertex's shares of the loads on the midpoints beside it
+    right_load: Column[Number]
     midpoint_scale: Column[Number]  # a midpoint is its scaled load plus shares of its vertices
     left_share: Column[Number]
     right_share: Column[Number]
@@ -55,6 +58,14 @@ class Choice(NamedTuple):
     excess: Column[Number]
 
 
+class Stretched(NamedTuple):
+    """By node: where a reset to the floor takes it. See `ratios`."""
+
+    low: Column[Number]  # the weights of that element's vertices
+    high: Column[Number]
+    node: Column[int]  # its first
+
+
 class Work(NamedTuple):
     """One layer's."""
 
@@ -76,8 +87,9 @@ class Work(NamedTuple):
     gain: Pair  # what a stage's trades bring for `System.reaction`
     choice: Choice
     own_choice: Choice  # a stage's own decision, times its rate, as it stands in the system
+    stretched: Stretched
     contact: Column[int]  # by vertex: FLOOR, FREE or CAP
-    bounds: Column[int]  # see `window_of`
+    bounds: Column[int]  # its window, and then OBSTACLES_FOR and STRETCHED_FOR
 
 
 class Memory(NamedTuple):
@@ -102,7 +114,7 @@ def sizes_for(
     elements: int, breaks: int, layers: int, trades: int, states: int, corrections: int
 ) -> Sizes:
     """For so many breaks in the payoffs, trades open at once, and tallied states."""
-    column = 2 * elements + 3 * STENCIL
+    column = (2 * elements + 3 * STENCIL + WIDTH - 1) // WIDTH * WIDTH
     return Sizes(
         column,
         layers=_NUMBER_COLUMNS * column * layers,
@@ -171,15 +183,16 @@ def window_of(work: Work) -> Window:
 @inlined
 def set_window(work: Work, window: Window) -> None:
     work.bounds[0], work.bounds[1], work.bounds[2] = window
+    work.bounds[OBSTACLES_FOR] = work.bounds[STRETCHED_FOR] = -1
 
 
 @inlined
 def copy_pair(target: Pair, source: Pair, window: Window) -> None:
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(target.value, 2 * window.first, 2 * window.last + 1):
         target.value[node], target.cash[node] = source.value[node], source.cash[node]
 
 
 @inlined
 def fill_pair(target: Pair, value: Number, window: Window) -> None:
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(target.value, 2 * window.first, 2 * window.last + 1):
         target.value[node], target.cash[node] = value, 0.0

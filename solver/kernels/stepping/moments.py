@@ -7,6 +7,7 @@ from solver.kernels.algebra.pieces import from_nodes, project, sample
 from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across
 from solver.kernels.exercise.events import add_coupon, drop_dividend, exercise
 from solver.kernels.exercise.newton import allow_for_overshoot
 from solver.kernels.exercise.payoffs import payoff_of
@@ -27,6 +28,7 @@ from solver.kernels.layout.workspace import (
 from solver.kernels.records import (
     ADJUSTED,
     ARMED,
+    BARRED,
     CALL,
     DEEPEST_CASH_CALL,
     INSTANT,
@@ -44,6 +46,7 @@ from solver.kernels.stepping.tally import (
     day_before,
     highest_state,
     load_state,
+    lowest_state,
     needed_on,
     pass_close,
     start_tally,
@@ -68,35 +71,60 @@ class Move(NamedTuple):
 @kernel
 def start_layers(memory: Memory, grid: Grid, terms: Terms, moment: Period, anchor: Number) -> None:
     """Going back, a layer begins as its twin; at maturity, as the redemption."""
-    contract, zero = terms.contract, 0.0 * anchor
+    contract = terms.contract
     for number in range(contract.layers):
         layer, work = terms.layers[number], work_of(memory, number)
-        at_maturity = moment.number == contract.periods - 1
-        if not (is_live(terms, layer, moment) and (at_maturity or layer.last == moment.number)):
+        if not is_live(terms, layer, moment):
             continue
-        twin = work_of(memory, layer.twin)
-        window = Window(0, grid.elements, -1) if at_maturity else window_of(twin)
-        set_window(work, window)
-        if at_maturity:
+        if moment.number == contract.periods - 1:
+            set_window(work, Window(0, grid.elements, -1))
             cash = contract.principal + contract.last_coupon
             shares = anchor * (0.0 if layer.bits & STRAIGHT else contract.shares_at_maturity)
-            for node in range(2 * grid.elements + 1):
-                work.now.value[node] = cash + shares * grid.parity[node]
-                work.now.cash[node] = cash + mark(terms, REDEEM, contract.maturity)
-        else:
-            copy_pair(work.now, twin.now, window)
-            for index in range(contract.corrections):
-                total, theirs = (
-                    gathered(memory, terms, number, index),
-                    gathered(memory, terms, layer.twin, index),
-                )
-                for start in range(STARTS):
-                    total.value[start], total.cash[start] = theirs.value[start], theirs.cash[start]
-        _forget_contact(work, window, zero)
-        for vertex in range(window.first, window.last + 1):
-            work.slack[vertex] = 0.0
-        if layer.tally >= 0:
-            start_tally(memory, terms, moment, number)
+            owed = cash + mark(terms, REDEEM, contract.maturity)
+            for node in across(work.now.value, 0, 2 * grid.elements + 1):
+                work.now.value[node], work.now.cash[node] = cash + shares * grid.parity[node], owed
+            _begin(memory, terms, moment, moment.start, number, layer.twin)
+        elif layer.last == moment.number:
+            _copy_layer(memory, terms, number, layer.twin)
+            _begin(memory, terms, moment, moment.start, number, layer.twin)
+
+
+@kernel
+def wake_layers(memory: Memory, terms: Terms, span: Period, time: float) -> None:
+    """Until now the bar has cost nothing, so each barred layer begins as the free one."""
+    terms.setup.wakes_below = 0.0  # type: ignore[misc]
+    for number in range(terms.contract.layers):
+        layer = terms.layers[number]
+        if layer.bits & BARRED and is_live(terms, layer, span):
+            _copy_layer(memory, terms, number, layer.unbarred)
+            _begin(memory, terms, span, time, number, layer.unbarred)
+
+
+@kernel
+def _copy_layer(memory: Memory, terms: Terms, number: int, source: int) -> None:
+    work, other = work_of(memory, number), work_of(memory, source)
+    set_window(work, window_of(other))
+    copy_pair(work.now, other.now, window_of(other))
+    for index in range(terms.contract.corrections):
+        total, theirs = (
+            gathered(memory, terms, number, index),
+            gathered(memory, terms, source, index),
+        )
+        for start in range(STARTS):
+            total.value[start], total.cash[start] = theirs.value[start], theirs.cash[start]
+
+
+@kernel
+def _begin(
+    memory: Memory, terms: Terms, period: Period, time: float, number: int, source: int
+) -> None:
+    work = work_of(memory, number)
+    window = window_of(work)
+    _forget_contact(work, window, 0.0 * terms.market[0])
+    for vertex in range(window.first, window.last + 1):
+        work.slack[vertex] = 0.0
+    if terms.layers[number].tally >= 0:
+        start_tally(memory, terms, period, time, number, source)
 
 
 @inlined
@@ -174,7 +202,8 @@ def cross_tallies(
                 if not (layer.tally >= 0 and is_live(terms, layer, moment)):
                     continue
                 tally = terms.tallies[layer.tally]
-                if state > highest_state(tally, day_before(tally, moment.start)):
+                day = day_before(tally, moment.start)
+                if not lowest_state(terms, tally, day) <= state <= highest_state(tally, day):
                     continue
                 if not is_loaded:
                     load_state(memory, work.now, window_of(work), layer.block, state)
@@ -230,17 +259,35 @@ def _cross(
 ) -> bool:
     work = work_of(memory, number)
     old = window_of(work)
-    if moment.kinked or move.regrids or new.first < old.first or new.last > old.last:
+    stays = not move.regrids and old.first <= new.first and new.last <= old.last
+    if not stays or (moment.kinked and _may_bind(terms, moment, met)):
         count = from_nodes(memory.pieces, work.now, move.grid, old, math.sqrt(move.anchor))
         pieces, count = _apply_events(out, memory, count, terms, moment, number, met)
         if count == 0:
             return False
-        _load_pieces(work, pieces, count, move.new_grid, new, terms.setup, math.sqrt(move.late))
-    elif moment.coupon != 0.0:
-        for node in range(2 * old.first, 2 * old.last + 1):
+        if terms.setup.fitted:
+            project(work.now, pieces, count, move.new_grid, new, math.sqrt(move.late))
+        else:
+            sample(work.now, pieces, count, move.new_grid, new, math.sqrt(move.late))
+    else:
+        for node in across(work.now.value, 2 * old.first, 2 * old.last + 1):
             work.now.value[node] += moment.coupon
             work.now.cash[node] += moment.coupon
+    if moment.kinked or not stays:
+        _start_afresh(work, move.new_grid, new, terms.setup, 0.0 * move.late)
     return True
+
+
+@inlined
+def _may_bind(terms: Terms, moment: Period, met: int) -> bool:
+    """Whether more may happen than a coupon, which only lifts the value off the holder's rights."""
+    trades = moment.last_trade > moment.first_trade
+    binds = moment.opens or trades or moment.dividend > 0.0 or moment.coupon < 0.0
+    span = terms.periods[moment.number - 1]
+    for index in range(span.first_right, span.last_right):
+        right = right_at(terms, index)
+        binds |= right.caps and (right.counted < 0 or right.counted == met)
+    return binds
 
 
 @inlined
@@ -280,21 +327,9 @@ def _apply_events(
 
 
 @inlined
-def _load_pieces(
-    work: Work,
-    pieces: Column[Number],
-    count: int,
-    grid: Grid,
-    window: Window,
-    setup: Setup,
-    scale: Number,
-) -> None:
-    if setup.fitted:
-        project(work.now, pieces, count, grid, window, scale)
-    else:
-        sample(work.now, pieces, count, grid, window, scale)
+def _start_afresh(work: Work, grid: Grid, window: Window, setup: Setup, zero: Number) -> None:
     allow_for_overshoot(work, grid, window, setup.fitted and setup.quadratic)
-    _forget_contact(work, window, 0.0 * scale)
+    _forget_contact(work, window, zero)
     if not setup.quadratic:
         for node in range(2 * window.first + 1, 2 * window.last, 2):
             for nodes in (work.now.value, work.now.cash):

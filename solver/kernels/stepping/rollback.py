@@ -30,7 +30,6 @@ from solver.kernels.records import (
     OUT_OF_ROOM,
     STOPPED,
     UNLIMITED,
-    WOKEN,
     Contract,
     Correction,
     Knot,
@@ -52,6 +51,7 @@ from solver.kernels.stepping.moments import (
     gather_corrections,
     start_layers,
     trade_layers,
+    wake_layers,
 )
 from solver.kernels.stepping.operators import Step
 from solver.kernels.stepping.snapshots import add_tallies, record
@@ -159,9 +159,9 @@ def roll_back(
                 time, times[taken], next_anchor, anchor, slide, rides, theta, since_kink == 0
             )
             if step.late > step.early:
-                status = _advance(out, memory, grid, terms, span, rates, step, halt)
-                if status != FINISHED:
-                    return status
+                _advance(out, memory, grid, terms, span, rates, step, halt)
+            if halt[0]:
+                return STOPPED
             anchor, taken, since_kink = next_anchor, taken + 1, since_kink + 1
         bond_floor = back_over(bond_floor + moment.coupon, terms, span, rates)
     return FINISHED
@@ -177,7 +177,7 @@ def _advance(
     rates: Rates,
     step: Step,
     halt: Column[int],
-) -> int:
+) -> None:
     """One step for every layer. The tallies follow the others, in shorter steps of their own."""
     for ends in (False, True):
         if ends:
@@ -191,15 +191,13 @@ def _advance(
                     time = step_tally(memory, grid, terms, span, rates, step, number, time)
     if span.capped:
         _note_cash_call(out, work_of(memory, 0), grid, step.early_anchor)
-    if terms.setup.wakes_below > 0.0 and step.early < terms.contract.barred_until:
+    if terms.setup.wakes_below > 0.0 and step.early < terms.contract.barred_until + INSTANT:
+        limit = terms.setup.wakes_below / float(step.early_anchor)
         for number in range(terms.contract.layers):
-            work, limit = (
-                work_of(memory, number),
-                terms.setup.wakes_below / float(step.early_anchor),
-            )
+            work = work_of(memory, number)
             if is_stepped(terms, number, span) and _converts_below(work, grid, limit):
-                return WOKEN
-    return STOPPED if halt[0] else FINISHED
+                wake_layers(memory, terms, span, step.early)
+                break
 
 
 @inlined

@@ -6,6 +6,7 @@ from solver.kernels.algebra.banded import Operator, hazard_at
 from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across
 from solver.kernels.exercise.default import Hinge, on_default
 from solver.kernels.layout.grid import Grid, Window, element_at
 from solver.kernels.layout.terms import Rates, Terms, When, mark
@@ -46,7 +47,7 @@ def add_elastic_default(
     window, paid = window_of(work), work.load
     fill_pair(paid, 0.0 * when.anchor, window)
     _add_default(paid, grid, window, terms, layer, span, when, 1.0 + 0.0 * when.anchor)
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(paid.value, 2 * window.first, 2 * window.last + 1):
         hazard = hazard_at(operator, grid, node)
         work.system.reaction[node] += hazard
         work.gain.value[node] += hazard * paid.value[node]
@@ -70,7 +71,7 @@ def _add_default(
     exact = terms.setup.fitted and terms.setup.quadratic
     _add_hinge(total.value, grid, window, weight, hinge, when.anchor, exact)
     recovered = weight * (hinge.base + mark(terms, DEFAULT, when.time))
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(total.cash, 2 * window.first, 2 * window.last + 1):
         total.cash[node] += recovered
 
 
@@ -86,7 +87,7 @@ def _add_hinge(
 ) -> None:
     """Add `weight` × the hinge, of a parity that is `scale` at the anchor."""
     linear, slope, strike = scale * hinge.linear, scale * hinge.slope, hinge.strike
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(total, 2 * window.first, 2 * window.last + 1):
         excess = slope * grid.parity[node] - strike
         total[node] += weight * (hinge.base + linear * grid.parity[node] + max(excess, 0.0))
     if not (exact and slope > 0.0 and strike > 0.0):

@@ -7,13 +7,13 @@ The rest read a prediction, from that layer's last rate of change, which keeps t
 from solver.kernels.algebra.banded import (
     add_operator_times,
     condense,
-    condense_load,
     drift_at,
     multiply_by_mass,
     top_drift,
 )
 from solver.kernels.algebra.stages import (
     GAMMA,
+    Factors,
     add_pair,
     discount,
     extrapolate,
@@ -21,6 +21,7 @@ from solver.kernels.algebra.stages import (
     grow_top,
 )
 from solver.kernels.compiler.compiling import inlined, kernel
+from solver.kernels.compiler.runs import across, anywhere, where
 from solver.kernels.exercise.anchors import anchor_at
 from solver.kernels.exercise.free_boundary import apply_contact
 from solver.kernels.exercise.newton import solve_stage
@@ -34,7 +35,6 @@ from solver.kernels.records import ARMED, TALLIED, Period
 from solver.kernels.stepping.operators import Step, operator_over, spare_midpoints
 from solver.kernels.stepping.sources import add_elastic_default, add_sources
 
-_DECIDED = 2e-3  # points: a layer's own decision stands once another round would move it less
 _MOST_ROUNDS = 12
 
 
@@ -53,9 +53,11 @@ def take_step(
             if step.rides:
                 anchor = anchor_at(terms, span, rates, time, anchor)[0]
             when = When(time, anchor, when.length, middle)
+        discounted = length - when.length if stage else when.length
+        factors = factors_over(rates, discounted, terms.setup.endings)
         for number in range(layers):
             if is_stepped(terms, number, span):
-                _start_stage(memory, grid, terms, span, rates, step, number, stage, when)
+                _start_stage(memory, grid, terms, span, rates, step, number, stage, when, factors)
         for number in range(layers - 1, -1, -1):
             if is_stepped(terms, number, span):
                 iterations += _solve(memory, grid, terms, span, rates, step, number, stage, when)
@@ -79,13 +81,11 @@ def _start_stage(
     number: int,
     stage: int,
     when: When,
+    factors: Factors,
 ) -> None:
     """Fill `known`, and leave a prediction in `now` if another layer may read it."""
     work, layer, length = work_of(memory, number), terms.layers[number], step.late - step.early
     window, implicit = window_of(work), GAMMA if step.theta < 0.0 else step.theta
-    factors = factors_over(
-        rates, length - when.length if stage else when.length, terms.setup.endings
-    )
     if stage == 0:
         discount(work.start, work.now, window, factors)
         if step.theta < 0.0:
@@ -121,8 +121,9 @@ def _solve(
     work, layer, setup = work_of(memory, number), terms.layers[number], terms.setup
     window, length, two_stages = window_of(work), step.late - step.early, step.theta < 0.0
     implicit, explicit = (GAMMA, 0.0) if two_stages else (step.theta, 1.0 - step.theta)
-    whole = operator_over(terms, layer, span, rates, step, when.anchor, 1.0)
-    operator = operator_over(terms, layer, span, rates, step, when.anchor, implicit)
+    whole = operator = operator_over(terms, layer, span, rates, step, when.anchor, implicit)
+    if not two_stages:
+        whole = operator_over(terms, layer, span, rates, step, when.anchor, 1.0)
     fill_obstacles(work, grid, window, terms, layer, span, rates, when.time, when.anchor)
     before = explicit * drift_at(whole, grid, 2 * window.last)
     grow_top(
@@ -133,16 +134,14 @@ def _solve(
     if operator.reacts:
         decides = fill_trades(memory, grid, terms, span, number, when)
         if setup.elasticity > 0.0:
-            add_elastic_default(
-                work, grid, terms, layer, span, operator if two_stages else whole, when
-            )
+            add_elastic_default(work, grid, terms, layer, span, whole, when)
         spare_midpoints(work, window, setup.quadratic)
     stands = stage == 1 and decides < 0 and not (operator.reacts and step.rides)
     load, iterations, rebounds = work.known, 0, stage == 1 and step.follows_kink
     for round_ in range(_MOST_ROUNDS if decides >= 0 else 1):
         if decides >= 0:
-            moved = add_decision(memory, grid, terms, span, decides, number, when, round_ > 0)
-            if round_ > 0 and moved < _DECIDED:
+            moves = add_decision(memory, grid, terms, span, decides, number, when, round_ > 0)
+            if round_ > 0 and not moves:
                 break
         if not stands:
             condense(work.system, grid, window, operator)
@@ -154,8 +153,7 @@ def _solve(
         if operator.reacts:
             add_pair(work.load, load, work.gain, 1.0, window)
             load = work.load
-        condense_load(load, work.system, window)
-        iterations += solve_stage(work, load, window, setup.penalty, stands, rebounds)
+        iterations += solve_stage(work, load, window, setup.penalty, stands, span.capped, rebounds)
         if decides >= 0:
             load = work.known
 
@@ -169,13 +167,10 @@ def _solve(
     if switches:
         settle_switches(work, window)
     if span.last_trade > span.first_trade:
-        for node in range(2 * window.first, 2 * window.last + 1):
-            work.pace.value[node] = (work.now.value[node] - work.known.value[node]) * (
-                1.0 / when.length
-            )
-            work.pace.cash[node] = (work.now.cash[node] - work.known.cash[node]) * (
-                1.0 / when.length
-            )
+        now, known, per_year = work.now, work.known, 1.0 / when.length
+        for node in across(now.value, 2 * window.first, 2 * window.last + 1):
+            work.pace.value[node] = (now.value[node] - known.value[node]) * per_year
+            work.pace.cash[node] = (now.cash[node] - known.cash[node]) * per_year
     return iterations
 
 
@@ -205,8 +200,10 @@ def _reset_once(work: Work, window: Window) -> None:
 @inlined
 def _drain_once(work: Work, window: Window) -> None:
     """Likewise a decision that has drained V in the first stage cannot drain it past its target."""
-    for node in range(2 * window.first, 2 * window.last + 1):
-        if work.system.reaction[node] > 1.0:
-            target = work.gain.cash[node] / work.system.reaction[node]
-            if (work.known.cash[node] - target) * (work.start.cash[node] - target) < 0.0:
-                work.known.cash[node] = work.now.cash[node]
+    known = work.known.cash
+    for node in across(known, 2 * window.first, 2 * window.last + 1):
+        reaction = work.system.reaction[node]
+        if anywhere(reaction > 1.0, node):
+            target = work.gain.cash[node] / reaction
+            overshoots = (known[node] - target) * (work.start.cash[node] - target) < 0.0
+            known[node] = where((reaction > 1.0) & overshoots, work.now.cash[node], known[node])

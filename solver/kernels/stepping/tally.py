@@ -9,11 +9,9 @@ import math
 
 from solver.kernels.algebra.banded import (
     condense,
-    condense_load,
     factor,
     multiply_by_mass,
-    solve_midpoints,
-    solve_vertices,
+    sweep,
     top_drift,
 )
 from solver.kernels.algebra.stages import (
@@ -27,11 +25,12 @@ from solver.kernels.algebra.stages import (
 from solver.kernels.compiler.columns import in_lanes, per_lanes
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across
 from solver.kernels.exercise.newton import is_pinned
 from solver.kernels.exercise.obstacles import fill_obstacles
 from solver.kernels.layers.choices import choose, chosen, counted_payoff
 from solver.kernels.layers.trades import fill_trades
-from solver.kernels.layout.grid import Grid, Window, share_below
+from solver.kernels.layout.grid import Grid, Window, element_at, share_below
 from solver.kernels.layout.terms import Rates, Terms, When, rates_in, standing_for, value_at
 from solver.kernels.layout.workspace import (
     CAP,
@@ -71,6 +70,15 @@ def highest_state(tally: Tally, day: int) -> int:
 
 
 @inlined
+def lowest_state(terms: Terms, tally: Tally, day: int) -> int:
+    """The highest state that after this close can no longer meet the count. It stands for all."""
+    highest = highest_state(tally, day)
+    for later in range(min(max(day, 0), tally.last_day), tally.last_day + 1):
+        highest = min(highest, needed_on(terms, tally, later) - (later - day) - 1)
+    return max(highest, 0)
+
+
+@inlined
 def needed_on(terms: Terms, tally: Tally, day: int) -> int:
     """The least state that meets the count after this close."""
     return terms.open[tally.first_needed + day]
@@ -101,13 +109,16 @@ def store_state(memory: Memory, pair: Pair, window: Window, block: int, state: i
 
 
 @kernel
-def start_tally(memory: Memory, terms: Terms, moment: Period, number: int) -> None:
+def start_tally(
+    memory: Memory, terms: Terms, period: Period, time: float, number: int, source: int
+) -> None:
     """Going back from here, each state starts from the layer that takes over: idle or armed."""
     layer, work = terms.layers[number], work_of(memory, number)
-    tally, window, twin = terms.tallies[layer.tally], window_of(work), terms.layers[layer.twin]
-    armed = work_of(memory, standing_for(terms, layer.idle + tally.armed, moment))
+    tally, window, twin = terms.tallies[layer.tally], window_of(work), terms.layers[source]
+    armed = work_of(memory, standing_for(terms, layer.idle + tally.armed, period))
     width, needed = per_lanes(memory.tallies), needed_on(terms, tally, tally.last_day)
-    for state in range((tally.top // width + 1) * width):
+    lowest = lowest_state(terms, tally, day_before(tally, time))
+    for state in range(lowest // width * width, (tally.top // width + 1) * width):
         if twin.tally >= 0:
             load_state(memory, work.now, window, twin.block, state)
         elif state == max(needed, 0):
@@ -138,7 +149,7 @@ def weigh_sources(
     # Cut weights are held above a bound that presumes a short step.
     day = 1.0 / CLOSES_A_YEAR
     fill_trades(memory, grid, terms, span, number, When(when.time, when.anchor, day, middle))
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(work.gain.value, 2 * window.first, 2 * window.last + 1):
         work.system.reaction[node] *= CLOSES_A_YEAR
         work.gain.value[node] *= CLOSES_A_YEAR
         work.gain.cash[node] *= CLOSES_A_YEAR
@@ -148,7 +159,7 @@ def weigh_sources(
         operator = operator_over(terms, layer, span, rates, step, when.anchor, yearly)
         add_elastic_default(work, grid, terms, layer, span, operator, when)
     spare_midpoints(work, window, terms.setup.quadratic)
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(work.gain.value, 2 * window.first, 2 * window.last + 1):
         reaction, value, cash = (
             work.system.reaction[node],
             work.gain.value[node],
@@ -199,19 +210,7 @@ def step_tally(
     parts = max(math.ceil(per_day * (late - early) * CLOSES_A_YEAR - 0.01), 1)
     share, whole = (late - early) / parts / (step.late - step.early), step.late - step.early
     anchor = step.late_anchor * math.exp(step.slide * ((step.late - early) / whole))
-    _diffuse(
-        memory,
-        grid,
-        terms,
-        span,
-        rates,
-        step,
-        number,
-        anchor,
-        share,
-        parts,
-        highest_state(tally, day),
-    )
+    _diffuse(memory, grid, terms, span, rates, step, number, anchor, share, parts, day)
     if early < close + INSTANT and close > span.start + INSTANT:
         pass_close(memory, grid, terms, span, number, day, anchor)
     return early
@@ -229,13 +228,13 @@ def _diffuse(
     anchor: Number,
     share: float,
     parts: int,
-    highest: int,
+    day: int,
 ) -> None:
-    """`parts` steps of SDIRK2, each over this share of the other layers' step."""
+    """`parts` steps of SDIRK2, after this close, each over this share of the other layers' step."""
     work, layer, setup = work_of(memory, number), terms.layers[number], terms.setup
     window, length = window_of(work), share * (step.late - step.early)
     operator = operator_over(terms, layer, span, rates, step, anchor, GAMMA * share)
-    for node in range(2 * window.first, 2 * window.last + 1):
+    for node in across(work.now.value, 2 * window.first, 2 * window.last + 1):
         work.system.reaction[node] = GAMMA * length * work.own_choice.used[node]
     condense(work.system, grid, window, operator)
     factor(work.system, window, work.contact, 0.0, window.first)
@@ -247,7 +246,9 @@ def _diffuse(
 
     lanes, width, size = in_lanes(memory.tallies), per_lanes(memory.tallies), memory.size
     start, known, load = pair_in(lanes, 0, size), pair_in(lanes, 1, size), pair_in(lanes, 2, size)
-    for pack in range(highest // width + 1):
+    tally = terms.tallies[layer.tally]
+    lowest, highest = lowest_state(terms, tally, day), highest_state(tally, day)
+    for pack in range(lowest // width, highest // width + 1):
         now = pair_in(lanes, SPARE_PACKS + layer.block // width + pack, size)
         for stage in range(2 * parts):
             if stage % 2 == 0:
@@ -262,9 +263,7 @@ def _diffuse(
                 weighed = load
                 multiply_by_mass(load, known, grid, window)
             add_pair(load, weighed, work.pace, GAMMA * length, window)
-            condense_load(load, work.system, window)
-            solve_vertices(now, load, work.floor, work.cap, work.system, window, work.contact, 0.0)
-            solve_midpoints(now, load, work.system, window)
+            sweep(now, load, work.floor, work.cap, work.system, window, work.contact, 0.0)
 
 
 @kernel
@@ -276,31 +275,47 @@ def pass_close(
     tally, window = terms.tallies[layer.tally], window_of(work)
     time, highest = close_on(tally, day), highest_state(tally, day)
     for state in range(max(needed_on(terms, tally, day), 0), highest + 1):
-        paid = counted_payoff(memory, grid, terms, period, tally.counted, tally.side, time, anchor)
+        paid = counted_payoff(
+            memory, grid, terms, period, tally.counted, tally.side, time, anchor, 0
+        )
         load_state(memory, work.now, window, layer.block, state)
         choose(work.choice, work.now, paid, tally.side, window, 0.0)
-        for node in range(2 * window.first, 2 * window.last + 1):
+        for node in across(work.now.value, 2 * window.first, 2 * window.last + 1):
             work.now.value[node], work.now.cash[node] = chosen(work.choice, work.now, paid, node)
         store_state(memory, work.now, window, layer.block, state)
 
     fill_obstacles(work, grid, window, terms, layer, period, rates_in(terms, period), time, anchor)
     trigger = value_at(terms.knots, tally.first_trigger, tally.last_trigger, time)
-    root, numbers = math.sqrt(trigger / float(anchor)), memory.tallies
-    width, before = per_lanes(numbers), highest_state(tally, day - 1)
-    for node in range(2 * window.first, 2 * window.last + 1):
-        below = share_below(grid, node, root, terms.setup.quadratic)
-        counts = 1.0 - below if tally.side > 0.0 else below
-        floor, floor_cash = work.floor.value[node], work.floor.cash[node]
-        here = _place(memory, layer.block, 0) + node * width
-        to_cash = memory.size * width
-        missed, missed_cash = numbers[here], numbers[here + to_cash]
-        for state in range(before + 1):
-            after = _place(memory, layer.block, min(state + 1, highest)) + node * width
-            if not tally.consecutive:
-                missed, missed_cash = numbers[here], numbers[here + to_cash]
-            value = missed + counts * (numbers[after] - missed)
-            cash = missed_cash + counts * (numbers[after + to_cash] - missed_cash)
-            if value < floor - _SLACK:
-                value, cash = floor, floor_cash
-            numbers[here], numbers[here + to_cash] = value, cash
-            here = after
+    _move_on(memory, grid, terms, number, day, math.sqrt(trigger / float(anchor)))
+
+
+@inlined
+def _move_on(memory: Memory, grid: Grid, terms: Terms, number: int, day: int, root: float) -> None:
+    """Before a close each state is worth the next where that close counts, and else its own."""
+    work, layer, numbers = work_of(memory, number), terms.layers[number], memory.tallies
+    tally, window, floor = terms.tallies[layer.tally], window_of(work), work.floor
+    start, stop, counts = 2 * window.first, 2 * window.last + 1, work.scratch
+    element = element_at(grid.root, window.first, window.last, root)
+    for node in range(start, stop):
+        below = 1.0 if node < 2 * element else 0.0
+        if 0 <= node - 2 * element <= 2:
+            below = share_below(grid, node, root, terms.setup.quadratic)
+        counts[node] = 1.0 - below if tally.side > 0.0 else below
+
+    width, lowest = per_lanes(numbers), lowest_state(terms, tally, day)
+    to_cash, highest = memory.size * width, highest_state(tally, day)
+    load_state(memory, work.start, window, layer.block, lowest)  # a broken run's value
+    for state in range(lowest_state(terms, tally, day - 1), highest_state(tally, day - 1) + 1):
+        here = _place(memory, layer.block, state)
+        after = _place(memory, layer.block, min(max(state + 1, lowest), highest))
+        stays = state > lowest and not tally.consecutive
+        for node in range(start, stop):
+            own, next_ = here + node * width, after + node * width
+            value, cash = work.start.value[node], work.start.cash[node]
+            if stays:
+                value, cash = numbers[own], numbers[own + to_cash]
+            value += float(counts[node]) * (numbers[next_] - value)
+            cash += float(counts[node]) * (numbers[next_ + to_cash] - cash)
+            if value < floor.value[node] - _SLACK:
+                value, cash = floor.value[node], floor.cash[node]
+            numbers[own], numbers[own + to_cash] = value, cash

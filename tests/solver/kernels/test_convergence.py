@@ -13,7 +13,6 @@ from solver.kernels.algebra.banded import (
     Operator,
     add_operator_times,
     condense,
-    condense_load,
     multiply_by_mass,
 )
 from solver.kernels.algebra.stages import discount, factors_over
@@ -83,8 +82,7 @@ def step(solution, before, after, ends, table, numbers, integers, sizes, length,
     add_operator_times(work.load, work.start, grid, window, whole, 1 - theta)
     for node in (0, nodes - 1):
         work.load.value[node], work.load.cash[node] = ends[0, node], ends[1, node]
-    condense_load(work.load, work.system, window)
-    solve_stage(work, work.load, window, 0.0, False, False)
+    solve_stage(work, work.load, window, 0.0, False, False, False)
     for node in range(nodes):
         solution[0, node], solution[1, node] = work.now.value[node], work.now.cash[node]
 

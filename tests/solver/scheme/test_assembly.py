@@ -11,7 +11,9 @@ from solver.scheme.assembly import assemble
 
 def unpack(table):
     nodes = len(table) // FLOATS_PER_NODE
-    return table[2 * nodes : 3 * nodes], table[5 * nodes : 20 * nodes].reshape(3, nodes, 5)
+    vertices_first = np.argsort(np.r_[0:nodes:2, 1:nodes:2])
+    bands = table[6 * nodes : 21 * nodes].reshape(3, 5, nodes)[:, :, vertices_first]
+    return table[2 * nodes : 3 * nodes], bands.transpose(0, 2, 1)
 
 
 def times(bands, values):
