@@ -17,6 +17,7 @@ from solver.checks.rules import (
     optional,
     or_curve,
     record,
+    remembered,
     whole,
 )
 from solver.errors import PricingError
@@ -66,7 +67,7 @@ _MARKET = record(
     credit=or_curve(decimal(-0.01, MOST_CREDIT), _PILLAR),
     dividend_yield=_RATE,
     borrow_cost=or_curve(decimal(-0.5, 1.99), _PILLAR),
-    dividends=each(record(Dividend, None, time=TIME, amount=AMOUNT)),
+    dividends=remembered(each(record(Dividend, None, time=TIME, amount=AMOUNT))),
     closes=each(SHARE_PRICE, most=MOST_CLOSES),
     days_counted=optional(record(DaysCounted, None, call=_DAYS, put=_DAYS)),
     reset_intensity=optional(number(0.0, MOST_RESET_INTENSITY)),
@@ -95,6 +96,7 @@ _NUMERICS = record(
     penalty=number(1e-6, 1e18),
     tolerance=optional(number(1e-15, 1e6)),
 )
+_AFV, _NUMERICS = remembered(_AFV), remembered(_NUMERICS)
 _SPOTS, _TIMES = each(SHARE_PRICE), each(TIME)
 # Only the latest are kept. A thread that loses them to another just checks.
 _vouched: list[Inputs | None] = [None]
@@ -117,7 +119,7 @@ def checked(bond: Bond, market: Market, model: Model, numerics: Numerics) -> Inp
     elif not isinstance(model, TF):
         raise PricingError("model", f"must be TF() or AFV(), not {reprlib.repr(model)}")
     numerics = apply(_NUMERICS, numerics, "numerics")
-    if market.reset_intensity is None and has_revision(bond):
+    if market.reset_intensity is None and bond.resets and has_revision(bond):
         message = "is required, because the issuer may revise the conversion price"
         raise PricingError("market.reset_intensity", message)
     return Inputs(bond, market, model, numerics)

@@ -137,8 +137,22 @@ def record(kind: type[Checked], across: Callable[[Checked], None] | None, /, **r
     return read
 
 
+def remembered(rule: Rule) -> Rule:
+    """For what is passed again and again. A plain value cannot change, so it is checked once."""
+    latest = object()
+
+    def read(value: Any) -> Any:
+        nonlocal latest
+        if value is not latest:
+            value = latest = rule(value)
+        return value
+
+    return read
+
+
 def or_curve(level: Rule, time: Rule) -> Rule:
     curve = record(Curve, _a_value_for_each_time, times=rising(time, 1), values=each(level))
+    curve = remembered(curve)
     return lambda value: curve(value) if isinstance(value, Curve) else level(value)
 
 

@@ -25,13 +25,17 @@ def sees(scene: Scene) -> None:
 
 
 def bring(parts: Parts, bond: Bond, seen: None) -> None:
-    if not all(_convertible(bond, call) for call in bond.calls):
+    offers, convertible = [], True
+    for call in bond.calls:
+        convertible &= _convertible(bond, call)
+        if not counts_days(call) and (offer := offer_of(call, bond)):
+            offers.append(offer)
+    if not convertible:
         message = (
             "A call is open while conversion is not. A called holder is taken to be able to "
             "convert all the same."
         )
         parts.notices.append(Notice("call_outside_conversion_window", message))
-    offers = [o for call in bond.calls if not counts_days(call) and (o := offer_of(call, bond))]
     if not offers:
         return
     for offer in offers:

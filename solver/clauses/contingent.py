@@ -1,7 +1,9 @@
 """Contingent conversion: a barred layer beside the free one, exchanged at each quarter's end."""
 
-from solver.clauses.parts import Feature, Parts, Scene, State
-from solver.kernels.records import BARRED, INSTANT, SOURCE, STRAIGHT, Trade
+from bisect import bisect_left, bisect_right
+
+from solver.clauses.parts import Feature, Parts, Scene, State, trade_of
+from solver.kernels.records import BARRED, INSTANT, SOURCE, STRAIGHT
 from solver.terms import AFV, Bond
 
 _HIGH_YIELD = 0.03  # with borrow cost: from here on a test leaves a jump that steps must follow
@@ -21,18 +23,27 @@ def bring(parts: Parts, bond: Bond, bites: bool) -> None:
     if terms is None:
         return
     end = min(terms.end, bond.maturity)
-    tests = [time for time in terms.tests if INSTANT < time < end - INSTANT]
+    tests = terms.tests[
+        bisect_right(terms.tests, INSTANT) : bisect_left(terms.tests, end - INSTANT)
+    ]
     if end <= INSTANT or (terms.met and not tests):
         return
-    barred = State(min(tests) if terms.met else 0.0, end, excludes=STRAIGHT, bits=BARRED)
+    barred = State(tests[0] if terms.met else 0.0, end, excludes=STRAIGHT, bits=BARRED)
     stride = parts.add_axis((State(), barred), today=int(not terms.met)).stride
     first, last = parts.add_knots([(0.0, 100.0 * terms.trigger)])
-    free = Trade(
-        SOURCE, stride, 2, 0, 1, STRAIGHT, side=-1.0, first_trigger=first, last_trigger=last
-    )
-    for trade in (free, free._replace(state=1, source=0, side=1.0)):
-        for time in tests:
-            parts.add_trade(time, time, trade)
+    for state, side in ((0, -1.0), (1, 1.0)):
+        trade = trade_of(
+            SOURCE,
+            stride,
+            2,
+            state,
+            1 - state,
+            STRAIGHT,
+            side=side,
+            first_trigger=first,
+            last_trigger=last,
+        )
+        parts.add_trade_on(tests, trade)
     parts.contract["barred_until"] = end
     parts.needs.jumps = True
     if bites:

@@ -1,6 +1,9 @@
 """The holder's right to convert, and the interest that he keeps."""
 
-from solver.clauses.parts import Parts, Scene
+from bisect import bisect_right
+from functools import partial
+
+from solver.clauses.parts import Parts, Scene, right_of
 from solver.kernels.records import (
     BARRED,
     CONVERT,
@@ -9,11 +12,11 @@ from solver.kernels.records import (
     PRESSES,
     STRAIGHT,
     UNTIL_BEFORE,
-    Right,
 )
 from solver.terms import Bond
 
-_RIGHT = Right(CONVERT, False, shares=1.0, unless=BARRED | STRAIGHT)
+_conversion = partial(right_of, CONVERT, False, shares=1.0, unless=BARRED | STRAIGHT)
+_RIGHT = _conversion()
 
 
 def sees(scene: Scene) -> bool:
@@ -30,10 +33,9 @@ def bring(parts: Parts, bond: Bond, has_yield: bool) -> None:
     settles = bond.mandatory is not None and end > bond.maturity - INSTANT
     parts.add_right(start, end, _RIGHT, CONVERTS | PRESSES * has_yield | UNTIL_BEFORE * settles)
     parts.needs.free_boundary |= has_yield and end - start > INSTANT
-    paid = [c.time for c in interest.coupons if c.amount and c.time <= bond.maturity - INSTANT]
-    last_paid = paid[-1] if paid else 0.0
+    before_maturity = bisect_right(interest.paid, bond.maturity - INSTANT)
+    last_paid = interest.paid[before_maturity - 1] if before_maturity else 0.0
     if terms.interest == "final_coupon" and not bond.mandatory and last_paid <= end + INSTANT:
-        right = _RIGHT._replace(final_coupon=interest.last_coupon)
-        parts.add_right(end, end, right)
+        parts.add_right(end, end, _conversion(final_coupon=interest.last_coupon))
     # Under TF conversion can pay without a yield too, as the last cash payment draws near.
     parts.grade_steps(max(start, last_paid), end)

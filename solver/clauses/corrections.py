@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from solver.clauses.walk import chance_met, meeting_rate, overshoot
 from solver.fem.elements import Floats
-from solver.kernels.layers.walks import CELLS, count_survivors, follow_walks
+from solver.kernels.layers.walks import CELLS, follow_walks
 from solver.kernels.records import CLOSES_A_YEAR, PLACES, PLACES_SHORT, START_GRADING, STARTS
 
 _LONGEST_WINDOW = 40  # a longer one is simulated in steps of several days
@@ -25,6 +25,8 @@ _WALKS, _WALKS_KEPT, _FUTURES_A_WALK = 16_384, 4_096, 16
 _WALKS_TO_A_LAPSE = 65_536  # a right that lapses within the table feels each day's noise
 _CLOSEST_STARTS = 0.21  # per root of the window: their spacing at the trigger
 _SEED = 20_260_115
+
+Hurdles = tuple[tuple[int, int], ...]  # days, each with the least state that then meets the count
 
 
 class Table(NamedTuple):
@@ -45,8 +47,8 @@ class _Walks(NamedTuple):
     at_opening: Floats  # the mean from each start
     shares: Floats  # of the walks from each start, in each class
     states: NDArray[np.uint8]
-    cells: NDArray[np.int16]
-    kept: Floats  # how many of those in `states` are in each class
+    cells: NDArray[np.int16]  # of those in `states`
+    kept: Floats  # how many of them are in each class
     spacing: float
 
 
@@ -57,6 +59,7 @@ _TO_COEFFICIENTS = np.linalg.inv(
 )
 
 
+@lru_cache(256)
 def days_followed(window: int) -> int:
     """After the first window. Walks whose count has not then emptied get one window more."""
     return math.ceil(_WINDOWS_FOLLOWED * max(window, min(3 * window, _USUAL_WINDOW)))
@@ -69,24 +72,50 @@ def table_for(
     """After a tally, of which `states` has the least that ends it on each day; or an opening."""
     days = min(window, _LONGEST_WINDOW)
     apart = window / days
-    walks = _walks(
-        max(round(needed / apart), 1),
-        days,
-        math.ceil(followed / apart - 1e-9),
-        _WALKS_TO_A_LAPSE if lapses else _WALKS,
-    )
-    shares = walks.shares
+    needed, hurdles = max(round(needed / apart), 1), None
     if states:
-        least = [states[round((day + 1) * apart) - 1] / apart for day in range(days)]
-        needs = np.clip(np.ceil(least), 0, days + 1).astype(np.uint8)
-        shares = (
-            shares * count_survivors(walks.states, walks.cells, needs) / np.maximum(walks.kept, 1.0)
-        )
+        least = [math.ceil(states[round((day + 1) * apart) - 1] / apart) for day in range(days)]
+        hurdles = _hurdles(least, needed == days)
+    total = _WALKS_TO_A_LAPSE if lapses else _WALKS
+    excess, spacing = _excess(needed, days, math.ceil(followed / apart - 1e-9), total, hurdles)
+    return Table(excess, apart, spacing * math.sqrt(apart), _scale(days) * math.sqrt(apart))
+
+
+def _hurdles(least: list[int], is_run: bool) -> Hurdles:
+    """Only the days that no other day speaks for, so that most histories share a table.
+
+    A state rises by one a day at the most, and only a run's can fall.
+    """
+    hurdles: list[tuple[int, int]] = []
+    for day, state in enumerate(least):
+        latest_day, latest_state = hurdles[-1] if hurdles else (-1, 1)
+        if state - latest_state < day - latest_day:
+            while hurdles and not is_run and hurdles[-1][1] >= state:
+                hurdles.pop()
+            hurdles.append((day, max(state, 0)))
+    return tuple(hurdles)
+
+
+@lru_cache(256)
+def _excess(
+    needed: int, window: int, followed: int, total: int, hurdles: Hurdles | None
+) -> tuple[Floats, float]:
+    """The table's coefficients and its spacing. An opening has no `hurdles`."""
+    walks = _walks(needed, window, followed, total)
+    shares = walks.shares
+    if hurdles is not None:
+        cells = walks.cells
+        for day, state in hurdles:
+            cells = np.where(walks.states[:, :, day] < state, cells, np.int16(-1))
+        shares = shares * _by_class(cells) / np.maximum(walks.kept, 1.0)
     excess = walks.excess.T @ shares.T
-    if not states:
+    if hurdles is None:
         excess[:PLACES] = walks.at_opening.T
-    coefficients, longer = excess @ _TO_COEFFICIENTS, math.sqrt(apart)
-    return Table(coefficients.ravel(), apart, walks.spacing * longer, _scale(days) * longer)
+    return (excess @ _TO_COEFFICIENTS).ravel(), walks.spacing
+
+
+def _by_class(cells: NDArray[np.int16]) -> Floats:
+    return np.array([np.bincount(row + 1, minlength=CELLS + 1)[1:] for row in cells], float)
 
 
 def _scale(window: int) -> float:
@@ -114,15 +143,7 @@ def _walks(needed: int, window: int, followed: int, total: int) -> _Walks:
     follow_walks(
         needed, starts, pasts, futures, daily, chances, spacing, states, cells, excess, at_opening
     )
-
-    def by_class(walks: int) -> Floats:
-        return np.array(
-            [np.bincount(row[:walks] + 1, minlength=CELLS + 1)[1:] for row in cells], float
-        )
-
-    counts = by_class(total)
+    counts = _by_class(cells)
     means = excess.reshape(CELLS, -1) / np.maximum(counts.sum(axis=0), 1.0)[:, None]
     kept = np.ascontiguousarray(cells[:, :_WALKS_KEPT])
-    return _Walks(
-        means, at_opening / total, counts / total, states, kept, by_class(_WALKS_KEPT), spacing
-    )
+    return _Walks(means, at_opening / total, counts / total, states, kept, _by_class(kept), spacing)

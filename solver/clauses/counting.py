@@ -3,10 +3,11 @@
 import math
 from bisect import bisect_right
 from dataclasses import replace
+from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from solver.clauses.calls import counts_days
 from solver.clauses.offers import Offer, offer_of
 from solver.kernels.layout.terms import JUST_UNDER
 from solver.kernels.records import CLOSES_A_YEAR, INSTANT
@@ -16,6 +17,7 @@ from solver.terms import Bond, Call, Market, Put
 TRADING_DAY = 1 / CLOSES_A_YEAR
 _MONTH = 31 / 365
 _LONG_WEEKEND = 4.5 / 365  # windows no further apart than this have no gap between them
+_start_of, _end_of = attrgetter("start"), attrgetter("end")
 
 History = tuple[bool, ...]  # whether each of the latest closes counted, the last one last
 
@@ -30,6 +32,8 @@ class Count(NamedTuple):
     start: float
     end: float
     triggers: list[tuple[float, float]]  # parity against time
+    lowest: float  # of those parities
+    highest: float
     origin: float  # closes come at whole trading days after this
     first_day: int  # the first close at which a right is open
     last_day: int
@@ -41,8 +45,8 @@ class Count(NamedTuple):
 
     @property
     def has_gaps(self) -> bool:
-        return any(
-            b.start > a.end + INSTANT for a, b in zip(self.offers, self.offers[1:], strict=False)
+        return len(self.offers) > 1 and any(
+            after.start > before.end + INSTANT for before, after in pairwise(self.offers)
         )
 
     def trigger_at(self, time: float) -> float:
@@ -79,14 +83,16 @@ def counts_of(bond: Bond, origin: float = 0.0) -> list[Count]:
 
 
 def _counts_from(bond: Bond, origin: float) -> list[Count]:
-    rights: list[Call | Put] = [*filter(counts_days, bond.calls)]
-    rights += [put for put in bond.puts if put.trigger is not None]
+    rights: list[Call | Put] = [*bond.calls, *bond.puts]
     runs: dict[tuple[bool, tuple[int, int]], list[list[Offer]]] = {}
-    for right in sorted(rights, key=lambda right: right.start):
+    for right in sorted(rights, key=_start_of):
+        is_put = isinstance(right, Put)
+        if right.trigger is None or not (is_put or right.trigger_days):
+            continue
         if (offer := offer_of(right, bond)) and offer.end > origin - INSTANT:
             days = right.trigger_days or (1, 1)
             offer = offer._replace(start=origin) if offer.start < origin else offer
-            _join(runs.setdefault((not offer.is_call, days), []), offer, days[1])
+            _join(runs.setdefault((is_put, days), []), offer, days[1])
     return [
         _count(bond, origin, *days, run) for (_, days), each in sorted(runs.items()) for run in each
     ]
@@ -105,24 +111,24 @@ def uncounted_days(bond: Bond, market: Market) -> list[Notice]:
     if market.closes or market.days_counted is not None or not (bond.calls or bond.puts):
         return []
     parity = market.spot * bond.parity_per_share
-    sides = {
-        count.side
-        for count in counts_of(bond)
-        if count.first_day < count.window
-        and (parity >= count.trigger_at(0.0)) == (count.side > 0.0)
-    }
-    return [
-        Notice(
-            code,
-            f"The spot is {where} trigger, and with neither `closes` nor `days_counted` no days "
-            f"are taken as counted yet. If some are, the bond may be {used} sooner than priced.",
-        )
-        for side, code, where, used in (
-            (1.0, "spot_above_trigger", "at or above a soft call's", "called"),
-            (-1.0, "spot_below_trigger", "below a conditional put's", "put"),
-        )
-        if side in sides
-    ]
+    sides = set()
+    for count in counts_of(bond):
+        if count.first_day < count.window and (parity >= count.trigger_at(0.0)) == (count.side > 0):
+            sides.add(count.side)
+    return [_uncounted(side) for side in sorted(sides, reverse=True)] if sides else []
+
+
+def _uncounted(side: float) -> Notice:
+    code, where, used = (
+        ("spot_above_trigger", "at or above a soft call's", "called")
+        if side > 0.0
+        else ("spot_below_trigger", "below a conditional put's", "put")
+    )
+    return Notice(
+        code,
+        f"The spot is {where} trigger, and with neither `closes` nor `days_counted` no days "
+        f"are taken as counted yet. If some are, the bond may be {used} sooner than priced.",
+    )
 
 
 def _join(runs: list[list[Offer]], offer: Offer, window: int) -> None:
@@ -149,8 +155,10 @@ def _join(runs: list[list[Offer]], offer: Offer, window: int) -> None:
     runs.append([offer])
 
 
-def _count(bond: Bond, origin: float, needed: int, window: int, offers: list[Offer]) -> Count:
-    start, end = offers[0].start, max([offer.end for offer in offers])
+def _triggers(offers: list[Offer]) -> list[tuple[float, float]]:
+    """Parity against time. One knot, if it stands still."""
+    if len(offers) == 1 == len(offers[0].prices):
+        return [(0.0, offers[0].trigger_for(offers[0].prices[0][1]))]
     triggers: list[tuple[float, float]] = []
     for offer in offers:
         since = triggers[-1][0] + INSTANT if triggers else 0.0
@@ -159,8 +167,12 @@ def _count(bond: Bond, origin: float, needed: int, window: int, offers: list[Off
         ]
         times = [since, *inner, max(offer.end, since + INSTANT)]
         triggers += [(time, offer.trigger_for(offer.price_at(time))) for time in times]
-    if len({parity for _, parity in triggers}) == 1:
-        triggers = triggers[:1]
+    return triggers[:1] if len({parity for _, parity in triggers}) == 1 else triggers
+
+
+def _count(bond: Bond, origin: float, needed: int, window: int, offers: list[Offer]) -> Count:
+    start, end, triggers = offers[0].start, max(map(_end_of, offers)), _triggers(offers)
+    _, parities = zip(*triggers, strict=True)
     last_day = math.floor((min(end + INSTANT, bond.maturity - INSTANT) - origin) * CLOSES_A_YEAR)
     first_day = min(math.ceil((start - origin - INSTANT) * CLOSES_A_YEAR), last_day)
     first_close = origin + first_day / CLOSES_A_YEAR
@@ -173,5 +185,17 @@ def _count(bond: Bond, origin: float, needed: int, window: int, offers: list[Off
         end, offers = past_close, [*offers[:-1], last._replace(end=past_close)]
     side = 1.0 if offers[0].is_call else -1.0
     return Count(
-        side, needed, window, offers, start, end, triggers, origin, first_day, last_day, lapses
+        side,
+        needed,
+        window,
+        offers,
+        start,
+        end,
+        triggers,
+        min(parities),
+        max(parities),
+        origin,
+        first_day,
+        last_day,
+        lapses,
     )

@@ -16,6 +16,9 @@ class Seen(NamedTuple):
     elastic: bool
 
 
+_SOUND, _DISTRESSED = Seen(False, False, False), Seen(True, False, False)
+
+
 def is_elastic(scene: Scene) -> bool:
     return isinstance(scene.model, AFV) and scene.model.hazard_elasticity > 0.0
 
@@ -23,7 +26,7 @@ def is_elastic(scene: Scene) -> bool:
 def sees(scene: Scene) -> Seen:
     model, at_risk = scene.model, scene.bond.exchangeable == "unsecured"
     if not isinstance(model, AFV):
-        return Seen(at_risk or scene.credit_to_maturity > _DISTRESS, False, False)
+        return _DISTRESSED if at_risk or scene.credit_to_maturity > _DISTRESS else _SOUND
     kinked = model.recovery > 0.0 and model.stock_drop < 1.0 and not at_risk
     return Seen(at_risk, kinked, is_elastic(scene))
 

@@ -24,9 +24,11 @@ class Seen(NamedTuple):
     has_yield: bool
 
 
-def sees(scene: Scene) -> Seen:
+def sees(scene: Scene) -> Seen | None:
     """The ratio is a state if it rises, and then changes what the holder loses or the hazard."""
     bond, market, protection = scene.bond, scene.market, scene.bond.dividend_protection
+    if protection is None and not market.dividends:
+        return None
     if protection is None or protection.style != "ratio":
         return Seen(market.dividends, 0.0, False)
     threshold, quoted, spot = protection.threshold, market.dividend_yield, market.spot
@@ -46,7 +48,9 @@ def sees(scene: Scene) -> Seen:
     return Seen(market.dividends, top, rate > 0.0)
 
 
-def bring(parts: Parts, bond: Bond, seen: Seen) -> None:
+def bring(parts: Parts, bond: Bond, seen: Seen | None) -> None:
+    if seen is None:
+        return
     protection, per_share = bond.dividend_protection, bond.parity_per_share
     raises = protection is not None and protection.style == "ratio"
     if protection is not None:

@@ -1,6 +1,7 @@
 """The coupons that are the buyer's, and the interest accrued on them."""
 
 from bisect import bisect_right
+from itertools import compress
 from operator import attrgetter
 
 from solver.kernels.layout.periods import accrued_on
@@ -9,14 +10,19 @@ from solver.terms import Bond
 
 __all__ = ["INSTANT", "Interest"]
 
+_time_of, _amount_of = attrgetter("time"), attrgetter("amount")
+
 
 class Interest:
     def __init__(self, bond: Bond) -> None:
-        due = [coupon for coupon in bond.coupons if coupon.time > bond.settlement + INSTANT]
-        self.coupons = sorted(due, key=attrgetter("time"))
-        self.times = [coupon.time for coupon in self.coupons]
-        final = self.coupons[bisect_right(self.times, bond.maturity - INSTANT) :]
-        self.last_coupon = sum([coupon.amount for coupon in final], 0.0)
+        coupons = sorted(bond.coupons, key=_time_of)
+        self.coupons = coupons[bisect_right(coupons, bond.settlement + INSTANT, key=_time_of) :]
+        self.times = list(map(_time_of, self.coupons))
+        self.amounts: list[float] = list(map(_amount_of, self.coupons))
+        self.paid: list[float] = list(compress(self.times, self.amounts))  # the times of all but 0s
+        self.last_coupon = sum(
+            self.amounts[bisect_right(self.times, bond.maturity - INSTANT) :], 0.0
+        )
         self._settlement = bond.settlement
         linear = accrued_on(self.coupons, 0, bond.settlement, bond.settlement, 0.0)
         self.at_settlement = linear if bond.accrued is None else bond.accrued

@@ -28,6 +28,10 @@ def bring(parts: Parts, bond: Bond, is_tf: bool) -> None:
     parts.make_whole += [price * per_share for price in table.share_prices]
     parts.make_whole += [shares / ratio for row in table.shares for shares in row]
     parts.needs.breaks += 4 * len(table.share_prices)
-    parts.needs.corners = is_tf and any(counts_days(c) and offer_of(c, bond) for c in bond.calls)
-    if is_tf and any(not counts_days(call) and offer_of(call, bond) for call in bond.calls):
-        parts.needs.grading = max(parts.needs.grading, _GRADING_FOR_CORNERS)
+    for call in bond.calls if is_tf else ():
+        if offer_of(call, bond) is None:
+            continue
+        if counts_days(call):
+            parts.needs.corners = True
+        else:
+            parts.needs.grading = max(parts.needs.grading, _GRADING_FOR_CORNERS)

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from typing import NamedTuple
 
-from solver.clauses.parts import Parts
-from solver.kernels.records import CALL, CAPS, INSTANT, PRESSES, PUT, STRAIGHT, Right
+from solver.clauses.parts import Parts, right_of
+from solver.kernels.records import CALL, CAPS, INSTANT, PRESSES, PUT, STRAIGHT
 from solver.terms import Bond, Call, Curve, Put
 
 MANY_DATES = 8  # past so many single dates the rule for the grid has not been measured
@@ -61,7 +61,7 @@ def offer_of(right: Call | Put, bond: Bond) -> Offer | None:
 def add_offer(parts: Parts, offer: Offer, counted: int = -1) -> None:
     start, end, prices, accrued, is_call, trigger, follows, notice = offer
     first, last = parts.add_knots(prices)
-    right = Right(
+    right = right_of(
         CALL if is_call else PUT,
         is_call,
         first,
@@ -80,10 +80,8 @@ def add_offer(parts: Parts, offer: Offer, counted: int = -1) -> None:
     if notice:
         parts.longest_notice = max(parts.longest_notice, notice)
         # From then on a called holder gets that payment, so the call's cost jumps.
-        coupons = parts.interest.coupons
-        for times in (parts.interest.times, parts.passed_on):
-            for index in range(
-                bisect_right(times, start + notice), bisect_right(times, end + notice)
-            ):
-                if times is parts.passed_on or coupons[index].amount:
-                    parts.add_kink(times[index] - notice)
+        for times in (parts.interest.paid, parts.passed_on):
+            for time in times[
+                bisect_right(times, start + notice) : bisect_right(times, end + notice)
+            ]:
+                parts.add_kink(time - notice)

@@ -4,10 +4,9 @@ import math
 import struct
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import starmap
 from typing import Any, NamedTuple, Protocol
-
-import numpy as np
 
 from solver.clauses.interest import Interest
 from solver.fem.elements import Floats
@@ -31,6 +30,10 @@ from solver.results import Notice
 from solver.terms import Bond, Market, Model
 
 _KNOT = struct.Struct("dd")
+KNOT_SIZE = _KNOT.size
+
+# Rights and trades hold no time, so a book has few that differ: to find one beats making it.
+right_of, trade_of = lru_cache(256)(Right), lru_cache(256)(Trade)
 
 
 class Scene(NamedTuple):
@@ -120,6 +123,7 @@ class Parts:
     has_call = False
     longest_notice = 0.0
     layers = 1
+    knot_count = 0
     sleeps_above = 0.0  # barred layers are left out while nobody would convert near this parity
 
     def __init__(self, interest: Interest) -> None:
@@ -133,7 +137,7 @@ class Parts:
         self.passed_on: list[float] = []  # ex-dates on which the holder is paid
         self.axes: list[Axis] = []
         self.levels: list[Level] = []
-        self.knots = bytearray()
+        self.knots: list[bytes] = []
         self.make_whole: list[float] = []
         self.tallies: list[Tally] = []
         self.needed: list[int] = []  # by the tallies
@@ -151,6 +155,12 @@ class Parts:
             self.trades.append(trade)
         self.events.append((TRADE, start, end, len(self.trades) - 1, 0, 0.0, 0.0))
 
+    def add_trade_on(self, times: Sequence[float], trade: Trade) -> None:
+        if times:
+            place = len(self.trades)
+            self.trades.append(trade)
+            self.events += [(TRADE, time, time, place, 0, 0.0, 0.0) for time in times]
+
     def add_drop(self, time: float, size: float, threshold: float) -> None:
         """Parity falls by `size`; what exceeds `threshold` is paid to the holder."""
         self.drops.append((time, size))
@@ -167,16 +177,18 @@ class Parts:
         """Anchor it there, unless a barrier takes it. This wins over earlier wishes."""
         self.events.append((REST, start, end, 0, 0, parity, 0.0))
 
-    def add_knots(self, knots: Iterable[tuple[float, float]] | Floats) -> tuple[int, int]:
-        first = len(self.knots) // _KNOT.size
-        self.knots += (
-            knots.data if isinstance(knots, np.ndarray) else b"".join(starmap(_KNOT.pack, knots))
+    def add_knots(self, knots: Iterable[tuple[float, float]] | bytes) -> tuple[int, int]:
+        self.knots.append(
+            knots if isinstance(knots, bytes) else b"".join(starmap(_KNOT.pack, knots))
         )
-        return first, len(self.knots) // _KNOT.size
+        first = self.knot_count
+        self.knot_count += len(self.knots[-1]) // KNOT_SIZE
+        return first, self.knot_count
 
     def add_axis(self, states: Sequence[State], today: int = 0) -> Axis:
         axis = Axis(states, self.layers, today)
         self.axes.append(axis)
         self.layers *= len(states)
-        self.events += [(CUT, state.start, state.end, 0, 0, 0.0, 0.0) for state in states[1:]]
+        for state in states[1:]:
+            self.events.append((CUT, state.start, state.end, 0, 0, 0.0, 0.0))
         return axis

@@ -38,7 +38,7 @@ class Placed(NamedTuple):
     counted: Count
     trade: Trade  # of the idle state, for this count's right
     armed: int  # 0 for none
-    is_barred: bool  # conversion is closed for some of its time
+    ends_in_shares: bool  # a call well in the money, with conversion open throughout
 
 
 def corrected_until(count: Count) -> float:
@@ -51,8 +51,10 @@ def _typical_from(count: Count) -> float:
 
 def _followed(count: Count) -> int:
     """The days that its correction covers. A right must not lapse just after the last of them."""
-    usual, left = days_followed(count.window), (count.end - _typical_from(count)) * CLOSES_A_YEAR
-    return _LONGER * usual if count.lapses and usual < left < _LONGER * usual else usual
+    usual = days_followed(count.window)
+    if count.lapses and 1 < (count.end - _typical_from(count)) * CLOSES_A_YEAR / usual < _LONGER:
+        return _LONGER * usual
+    return usual
 
 
 def tally_reach(count: Count) -> tuple[float, float]:
@@ -66,7 +68,9 @@ def add_tally(parts: Parts, bond: Bond, own: Placed, history: History) -> State:
     """It runs for one window at the most, so that none of its closes leaves that."""
     number, count, trade, armed, _ = own
     last_day, first_needed = min(count.window, count.last_day), len(parts.needed)
-    least = [count.still_needed(history, day) for day in range(last_day + 1)]
+    least = [count.needed] * (last_day + 1)
+    if history:
+        least = [count.still_needed(history, day) for day in range(last_day + 1)]
     parts.needed += [count.needed] * len(least) if count.consecutive else least
     correction = -1
     if last_day < count.last_day:
@@ -119,12 +123,15 @@ def add_correction(parts: Parts, own: Placed, origin: float, states: tuple[int, 
     lapses_within = count.lapses and count.end < origin + followed * TRADING_DAY
     table = table_for(count.needed, count.window, states, followed, lapses_within)
     row = PLACES * STARTS
-    shared = [table.excess is each for each in parts.excess]
-    place = shared.index(True) if True in shared else len(shared)
-    parts.excess[place : place + 1] = [table.excess]
-    dropped = [
-        size for time, size in parts.drops if 0.0 <= origin - time < count.window * TRADING_DAY
-    ]
+    before, window, dropped = 0, count.window * TRADING_DAY, 0.0
+    for excess in parts.excess:
+        if excess is table.excess:
+            break
+        before += len(excess)
+    else:
+        parts.excess.append(table.excess)
+    for time, size in parts.drops:
+        dropped += size if 0.0 <= origin - time < window else 0.0
     correction = Correction(
         number,
         count.side,
@@ -132,11 +139,11 @@ def add_correction(parts: Parts, own: Placed, origin: float, states: tuple[int, 
         trade.last_trigger,
         armed * trade.stride,
         origin,
-        count.window * TRADING_DAY,
+        window,
         not states,
         count.end,
-        math.log1p(sum(dropped) / count.trigger_at(origin)),
-        sum(map(len, parts.excess[:place])) // row,
+        math.log1p(dropped / count.trigger_at(origin)) if dropped else 0.0,
+        before // row,
         len(table.excess) // row,
         *table[1:],
     )

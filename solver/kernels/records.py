@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import starmap
-from typing import Any, NamedTuple, Protocol, TypeVar, cast
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -309,7 +309,7 @@ def dtype_of(kind: type) -> np.dtype[np.void]:
 
 
 @cache
-def _packing(kind: type) -> tuple[Any, np.dtype[np.void], Any]:
+def _packing(kind: type) -> tuple[Any, np.dtype[np.void], Packed[Any]]:
     """C's layout, as NumPy's aligned one is. `np.array` takes ten times as long over tuples."""
     codes = "".join(
         {int: "q", float: "d", bool: "?"}[each] for each in kind.__annotations__.values()
@@ -319,8 +319,10 @@ def _packing(kind: type) -> tuple[Any, np.dtype[np.void], Any]:
 
 def packed(kind: type[Record], records: Sequence[tuple[Any, ...]]) -> Packed[Record]:
     pack, dtype, nothing = _packing(kind)
-    array = np.frombuffer(bytearray().join(starmap(pack, records)), dtype) if records else nothing
-    return cast(Packed[Record], array)
+    if not records:
+        return nothing
+    array: Any = np.ndarray(len(records), dtype, bytearray().join(starmap(pack, records)))
+    return array  # type: ignore[no-any-return]
 
 
 # A row of the market table holds these, constant between two pillars.

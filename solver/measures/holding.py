@@ -25,17 +25,14 @@ class Holding:
     """Every value is discounted to today. Nothing here depends on the spot or the volatility."""
 
     def __init__(self, case: Case, expiry: float) -> None:
-        bond, market, interest = case.bond, case.market, case.bond.conversion.interest
-        coupons, maturity = case.timeline.interest.coupons, bond.maturity
-        self.expiry = expiry
-        times = [each.time for each in coupons if each.amount]
-        *factors, self._risky = case.forwards.risky_discounts([*times, maturity])
-        amounts = [each.amount for each in coupons if each.amount]
-        self._coupons = list(zip(times, map(mul, amounts, factors), strict=True))
-        self._all_coupons = sum(map(mul, amounts, factors))
+        bond, market, terms = case.bond, case.market, case.bond.conversion.interest
+        interest, maturity = case.timeline.interest, bond.maturity
+        self.expiry, self._times = expiry, interest.times
+        *factors, self._risky = case.forwards.risky_discounts([*interest.times, maturity])
+        self._coupons = list(map(mul, interest.amounts, factors))
         self._lost = 0.0
-        if interest == "forfeited" or (expiry < maturity and interest == "accrued"):
-            self._lost = sum(amounts[bisect_right(times, expiry - INSTANT) :])
+        if terms == "forfeited" or (expiry < maturity and terms == "accrued"):
+            self._lost = sum(interest.amounts[bisect_right(interest.times, expiry - INSTANT) :])
         self._strike = max(bond.redemption + self._lost, INSTANT)
         safe = math.exp(-total_to(market.rate, maturity))
         self._owed = self._strike * safe
@@ -66,10 +63,9 @@ class Holding:
             edge = self._edge_with(legs, edge, deviation)
             shares = -sum([drop * normal(load - edge) for drop, load in legs])
         shares += delivered * normal(deviation - edge)
-        cash = self._risky * (self._strike * normal(edge) - self._lost)
-        if start:
-            cash += sum([value for time, value in self._coupons if time > start])
-        return self._survival * shares, cash if start else cash + self._all_coupons
+        coupons = sum(self._coupons[bisect_right(self._times, start) :])
+        cash = coupons + self._risky * (self._strike * normal(edge) - self._lost)
+        return self._survival * shares, cash
 
     def _edge_with(self, legs: list[tuple[float, float]], plain: float, deviation: float) -> float:
         """The deviations of the path's last point from which the holder converts."""

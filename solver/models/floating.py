@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import replace
+from operator import attrgetter
 from weakref import WeakKeyDictionary
 
 from solver.models.curves import total_to
 from solver.terms import Bond, Coupon, Curve
 
+_floating_of = attrgetter("floating")
 _latest: WeakKeyDictionary[Bond, tuple[float | Curve, Bond]] = WeakKeyDictionary()
 
 
 def floats(bond: Bond) -> bool:
-    return any([coupon.floating for coupon in bond.coupons])  # noqa: C419 (a list is faster)
+    return any(map(_floating_of, bond.coupons))
 
 
 def with_fixed_coupons(bond: Bond, rate: float | Curve) -> Bond:

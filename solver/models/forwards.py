@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, repeat
 from typing import NamedTuple
@@ -69,17 +70,27 @@ def forwards_of(market: Market, maturity: float) -> Forwards:
     )
     if Curve not in map(type, inputs):
         return Forwards((), (inputs,))  # type: ignore[arg-type]
-    times = {time for each in inputs if isinstance(each, Curve) for time in each.times[:-1]}
-    pillars = tuple(sorted([time for time in times if time < maturity]))
-    columns = [
-        repeat(each)
-        if not isinstance(each, Curve)
-        else forward_volatilities(each, pillars, "market.volatility")
-        if field == VOLATILITY
-        else _by_row(each.times, _slopes(each.times, each.values), pillars)
-        for field, each in enumerate(inputs)
-    ]
+    times: tuple[float, ...] = ()
+    for each in inputs:
+        if isinstance(each, Curve):
+            times = tuple(sorted({*times, *each.times[:-1]})) if times else each.times[:-1]
+    pillars = times[: bisect_left(times, maturity)]
+    columns: list[Iterable[float]] = list(map(repeat, inputs))  # type: ignore[arg-type]
+    for field, each in enumerate(inputs):
+        if isinstance(each, Curve):
+            columns[field] = (
+                forward_volatilities(each, pillars, "market.volatility")
+                if field == VOLATILITY
+                else _forward_rates(each.times, each.values, pillars)
+            )
     return Forwards(pillars, tuple(zip(*columns, strict=False)))
+
+
+@lru_cache(64)  # a book's bonds share one curve
+def _forward_rates(
+    times: tuple[float, ...], means: tuple[float, ...], pillars: tuple[float, ...]
+) -> tuple[float, ...]:
+    return tuple(_by_row(times, _slopes(times, means), pillars))
 
 
 def forward_volatilities(

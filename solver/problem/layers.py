@@ -19,6 +19,9 @@ class Layers(NamedTuple):
     tallied: float  # the days that are stepped, over all the tallies' states
 
 
+_ONE_LAYER = Layers([_FIRST], 0, 0, 1.0, 0.0)
+
+
 def layers_of(parts: Parts, maturity: float) -> Layers:
     if parts.layers > MAX_LAYERS:
         raise PricingError(
@@ -26,6 +29,8 @@ def layers_of(parts: Parts, maturity: float) -> Layers:
             f"its counts, resets and protection make {parts.layers:,} states together, and the "
             f"limit is {MAX_LAYERS}; join windows that count days, or use fewer reset floors",
         )
+    if not parts.axes:
+        return _ONE_LAYER
     layers, excluded, today, states, load, tallied = [_FIRST], [0], 0, 0, maturity, 0.0
     for axis in parts.axes:
         today += axis.today * axis.stride

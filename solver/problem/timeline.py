@@ -1,6 +1,8 @@
 """Merges what the clauses bring into the arrays that the kernels read. It names none of them."""
 
 from collections.abc import Hashable
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,6 +27,7 @@ from solver.kernels.records import (
     Packed,
     Payment,
     Period,
+    Record,
     Right,
     Tally,
     Trade,
@@ -40,6 +43,8 @@ _WEEK = 7 / 365
 _MOST_KINKS = 64  # on which the rule for the grid was measured
 _STEPS_A_KINK, _STEPS_A_PLAIN_KINK, _STEPS_A_TALLIED_DAY = 1.5, 0.3, 0.3
 _KNOT, _NOTHING = dtype_of(Knot), np.empty(0)
+_payment_of = attrgetter(*Payment._fields)
+_FEW_RECORDS, _FEW_KNOTS = 32, 2000  # more are too large to keep for other bonds
 
 
 class Arrays(NamedTuple):
@@ -105,11 +110,10 @@ def _merged(
     bond: Bond, parts: Parts, pillars: tuple[float, ...], snapshots: tuple[float, ...]
 ) -> Timeline:
     interest, needs, layers = parts.interest, parts.needs, layers_of(parts, bond.maturity)
-    coupons = [(c.time, c.amount, c.accrual_start, c.accrual_end) for c in interest.coupons]
     layer_records = packed(Layer, layers.records)
     periods, open_, kinks, rows, summary = cut_periods(
         packed(Event, _events(bond, parts, pillars, snapshots)),
-        packed(Payment, coupons),
+        packed(Payment, list(map(_payment_of, interest.coupons))),
         layer_records,
         len(parts.needed),
         bond.maturity,
@@ -139,17 +143,16 @@ def _merged(
     arrays = Arrays(
         packed(Contract, [contract]),
         periods,
-        packed(Right, parts.rights),
-        packed(Trade, parts.trades),
+        _shared(Right, parts.rights),
+        _shared(Trade, parts.trades),
         open_,
-        np.frombuffer(parts.knots, _KNOT),
+        (_kept_knots if parts.knot_count < _FEW_KNOTS else _knots)(*parts.knots),
         layer_records,
         packed(Level, parts.levels),
         packed(Tally, parts.tallies),
         np.array(parts.make_whole) if parts.make_whole else _NOTHING,
         packed(Correction, parts.corrections),
-        # One table alone is shared with the other bonds that have it.
-        parts.excess[0] if len(parts.excess) == 1 else np.concatenate([_NOTHING, *parts.excess]),
+        _stacked(parts.excess),
     )
     breaks = 64 + 8 * int(most_rights) + needs.breaks
     spans_in_notice = parts.longest_notice * len(periods) / bond.maturity
@@ -174,16 +177,32 @@ def _merged(
     )
 
 
+def _shared(kind: type[Record], records: list[Record]) -> Packed[Record]:
+    """Records that hold no time are the same for many bonds of a book."""
+    return (_kept if len(records) < _FEW_RECORDS else packed)(kind, tuple(records))
+
+
+def _knots(*runs: bytes) -> Packed[Knot]:
+    return np.frombuffer(bytearray().join(runs), _KNOT)
+
+
+_kept, _kept_knots = lru_cache(512)(packed), lru_cache(256)(_knots)
+
+
+def _stacked(tables: list[Floats]) -> Floats:
+    """One table alone is shared with the other bonds that have it."""
+    return np.concatenate(tables) if len(tables) > 1 else tables[0] if tables else _NOTHING
+
+
 def _events(
     bond: Bond, parts: Parts, pillars: tuple[float, ...], snapshots: tuple[float, ...]
 ) -> list[tuple[Any, ...]]:
     """The clauses' own, after those of the measure and the market."""
-    cuts, coupons = [bond.settlement], parts.interest.coupons
-    if coupons and coupons[0].accrual_start > bond.settlement + _WEEK:
+    events, coupons, settlement = [], parts.interest.coupons, bond.settlement
+    cuts = [settlement]
+    if coupons and coupons[0].accrual_start > settlement + _WEEK:
         cuts.append(coupons[0].accrual_start)
-    return [
-        *[(SNAPSHOT, time, time, 0, 0, 0.0, 0.0) for time in snapshots],
-        *[(PILLAR, time, time, 0, 0, 0.0, 0.0) for time in pillars],
-        *[(CUT, time, time, 0, 0, 0.0, 0.0) for time in cuts],
-        *parts.events,
-    ]
+    for kind, times in ((SNAPSHOT, snapshots), (PILLAR, pillars), (CUT, cuts)):
+        for time in times:
+            events.append((kind, time, time, 0, 0, 0.0, 0.0))
+    return events + parts.events

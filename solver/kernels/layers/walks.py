@@ -95,19 +95,3 @@ def _cell(counts: NDArray[np.int64], count: int, needed: int, place: float) -> i
     at_risk = 0 if needed == len(counts) else min((count - kept + 3) * 5 // needed, _AT_RISK - 1)
     side = min(max(int(0.5 * _PLACES + 3.0 * place / needed**0.5), 0), _PLACES - 1)
     return (soon * _AT_RISK + at_risk) * _PLACES + side
-
-
-@entry_point
-def count_survivors(
-    states: NDArray[np.uint8], cells: NDArray[np.int16], needed: NDArray[np.uint8]
-) -> Floats:
-    """By start and class, the walks whose state never reaches what is `needed` on that day."""
-    survivors = np.zeros((len(states), CELLS))
-    for start in range(states.shape[0]):
-        for walk in range(states.shape[1]):
-            met = False
-            for day in range(states.shape[2]):
-                met |= states[start, walk, day] >= needed[day]
-            if not met and cells[start, walk] >= 0:
-                survivors[start, cells[start, walk]] += 1.0
-    return survivors
