@@ -19,6 +19,12 @@ class Repeated:
     __slots__ = ()
 
 
+class Decoded(dict[str, object]):
+    """An object that came from JSON text, so that all within it is of JSON's types."""
+
+    __slots__ = ()
+
+
 def decode(body: bytes) -> object:
     """Parse JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:

@@ -6,6 +6,7 @@ A trading system sends the same terms on every tick, and a book's bonds share a 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from cbpricer.decoding import Decoded
 from cbpricer.resolve.bond import ResolvedBond, resolve_bond
 from cbpricer.resolve.cache import Cache, key_of
 from cbpricer.resolve.clock import Clock
@@ -23,8 +24,8 @@ _BYTES_A_TABLE_ENTRY = 64
 _BYTES_A_DIVIDEND = 120
 _BYTES_A_PILLAR = 800
 
-# Takes the place of terms that were validated before; Pydantic passes an instance unread.
-BLANK_TERMS = Bond(maturity=1.0)
+# Takes the place of terms that were validated before.
+_BLANK_TERMS = {"maturity": 1.0}
 _NO_DIVIDENDS, _NO_SPOT, _NO_TICK = Dividends(), {"spot": None}, (b"", None)
 # Of a request without its bond, as a key: enough for curves, dividends and a month of closes.
 _LONGEST_TICK = 2_000
@@ -94,7 +95,7 @@ class Parts:
     def unread(self) -> object:
         """The document, with a blank for each part that is remembered."""
         if not isinstance(self._market, dict):
-            return self._document
+            return dict(self._document) if isinstance(self._document, Decoded) else self._document
         today, market = self._market.get("valuation_date"), dict(self._market)
         if sent := market.get("dividends"):
             self._dividends_key = key_of(sent, today)
@@ -105,7 +106,10 @@ class Parts:
             self._rate_key = key_of(sent, today)
             if (rate := _rates.get(self._rate_key)) is not None:
                 self._rate, market["rate"] = rate, 0.0
-        return self._document | {"market": market} | ({"bond": BLANK_TERMS} if self._known else {})
+        document = {**self._document, "market": market}
+        if self._known:
+            document["bond"] = _BLANK_TERMS
+        return document
 
     def bond(self, terms: Bond, clock: Clock) -> ResolvedBond:
         if self._known is None:
@@ -136,6 +140,6 @@ class Parts:
             curve = Curves(clock, doubts).resolve(market.rate, "rate")
             self._rate = _RateCurve(market.rate, curve, doubts)
             _rates.put(self._rate_key, self._rate)
-        vars(market)["rate"] = self._rate.pillars
+        market.rate = self._rate.pillars
         warnings += self._rate.warnings
         return self._rate.curve

@@ -1,26 +1,31 @@
 """A decoded request into everything that the solver takes."""
 
 import dataclasses
+import math
 import operator
 from typing import Any, NamedTuple, TypeVar
 
+from cbpricer.decoding import Decoded
 from cbpricer.resolve.bond import ResolvedBond
 from cbpricer.resolve.clock import Clock
 from cbpricer.resolve.credit import credit_field, resolve_model
 from cbpricer.resolve.curves import Curves
 from cbpricer.resolve.market import resolve_levels, resolve_market, spot_warnings
 from cbpricer.resolve.numerics import resolve_numerics
-from cbpricer.resolve.parts import BLANK_TERMS, Parts
+from cbpricer.resolve.parts import Parts
 from cbpricer.resolve.perpetual import horizon_of
+from cbpricer.schemas.bond import Bond
 from cbpricer.schemas.parsing import parse
 from cbpricer.schemas.quantities import SHARE_PRICE
 from cbpricer.schemas.requests import ImpliedRequest, PricingRequest, is_id
+from cbpricer.schemas.twins import parse_json
 from solver.checks.inputs import Inputs
 from solver.results import Notice
 from solver.terms import AFV, Market
 
 Request = TypeVar("Request", bound=PricingRequest)
 
+_NO_TERMS = Bond(maturity=1.0)
 _after_spot = operator.attrgetter(*(field.name for field in dataclasses.fields(Market)[1:]))
 
 
@@ -36,7 +41,8 @@ def resolve(request_class: type[Request], document: object) -> tuple[Request, Re
     parts = Parts(document)
     tick = parts.last_tick(request_class.__name__)
     if tick is None or (moved := _moved(tick[0], tick[1], document)) is None:
-        moved = _resolve_all(request_class, parts)
+        validate = parse_json if type(document) is Decoded else parse
+        moved = _resolve_all(validate(request_class, parts.unread()), parts)
         parts.keep_tick(moved)
     request, (inputs, contract, warnings, credit_name) = moved
     warnings = warnings + spot_warnings(inputs.bond, inputs.market)
@@ -57,8 +63,7 @@ def _moved(request: Request, last: Resolved, document: Any) -> tuple[Request, Re
     return request, Resolved(inputs, last.contract, last.warnings, last.credit_field)
 
 
-def _resolve_all(request_class: type[Request], parts: Parts) -> tuple[Request, Resolved]:
-    request = parse(request_class, parts.unread())
+def _resolve_all(request: Request, parts: Parts) -> tuple[Request, Resolved]:
     sent, terms = request.market, request.bond
     clock = Clock(sent.valuation_date)
     contract = None if terms.maturity == "perpetual" else parts.bond(terms, clock)
@@ -81,6 +86,6 @@ def _resolve_all(request_class: type[Request], parts: Parts) -> tuple[Request, R
     market = resolve_market(sent, levels, parts.dividends(sent, clock), contract, unknown, doubts)
     inputs = Inputs(contract.bond, market, model, resolve_numerics(request.numerics))
     # The request is kept for later ticks, to which these would be stale, or a burden.
-    vars(request)["bond"] = BLANK_TERMS
-    del vars(sent)["spot"], vars(sent)["dividends"]
+    request.bond = _NO_TERMS
+    sent.spot, sent.dividends = math.nan, None
     return request, Resolved(inputs, contract, [*contract.warnings, *doubts], credit_name)

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
+from pydantic_core import core_schema
 
 from cbpricer.schemas.base import RequestModel, list_of
 from cbpricer.schemas.bond import Bond
@@ -42,6 +43,13 @@ class _Id(Reader):
     def __init__(self) -> None:
         text = {"type": "string", "maxLength": _MAX_ID_LENGTH}
         self.json_schema = {"anyOf": [text, {"type": "number"}]}
+        self.as_it_stands = core_schema.union_schema(
+            [
+                core_schema.str_schema(max_length=_MAX_ID_LENGTH, strict=True),
+                core_schema.int_schema(ge=-_MAX_ID_NUMBER, le=_MAX_ID_NUMBER, strict=True),
+            ],
+            mode="left_to_right",
+        )
 
     def read(self, value: Any) -> Any:
         if not is_id(value):

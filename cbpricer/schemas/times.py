@@ -13,16 +13,17 @@ from cbpricer.schemas.readers import Number, Reader
 from cbpricer.schemas.wording import describe
 
 MAX_YEARS = 100
+FIRST_DATE, LAST_DATE = date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
 
 _DATE_SCHEMA = {"type": "string", "format": "date"}
 _SPREADSHEET_ZERO = date(1899, 12, 30)
 _TENOR_PART = r"(\d+(?:\.\d+)?) ?(?:(y)(?:(?:ea)?rs?)?|(m)(?:o|onths?)?|(w)(?:eeks?)?|(d)(?:ays?)?)"
 _TENOR = re.compile(rf"(?:{_TENOR_PART} ?){{1,2}}", re.ASCII)
 _MONTHS_AND_DAYS = {"y": (12, 0), "m": (1, 0), "w": (0, 7), "d": (0, 1)}
-_ISO_DATE = core_schema.chain_schema(
+ISO_DATE = core_schema.chain_schema(
     [
         core_schema.str_schema(pattern=r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$", strict=True),
-        core_schema.date_schema(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 12, 31)),
+        core_schema.date_schema(ge=FIRST_DATE, le=LAST_DATE),
     ]
 )
 
@@ -99,7 +100,7 @@ class _MarketTime(Reader):
         self.json_schema = {"anyOf": [_DATE_SCHEMA, _YEARS.json_schema]}
         assert _YEARS.as_it_stands
         self.as_it_stands = core_schema.union_schema(
-            [_ISO_DATE, _YEARS.as_it_stands], mode="left_to_right"
+            [ISO_DATE, _YEARS.as_it_stands], mode="left_to_right"
         )
 
     def read(self, value: Any) -> Any:
@@ -131,7 +132,7 @@ class _Maturity(_Time):
 class _Date(_MarketTime):
     def __init__(self) -> None:
         self.json_schema = _DATE_SCHEMA
-        self.as_it_stands = _ISO_DATE
+        self.as_it_stands = ISO_DATE
 
     def read(self, value: Any) -> Any:
         if type(value) is str or _is_compact_date(value):
