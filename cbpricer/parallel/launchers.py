@@ -103,7 +103,7 @@ class Threads:
         self._preparing = threading.Lock()
 
     def launch(self, jobs: socket.socket, stops: socket.socket) -> None:
-        arguments = jobs, stops, self._prepare_once, lambda: False
+        arguments = jobs, stops, self._prepare_once
         threading.Thread(target=worker.serve, args=arguments, daemon=True).start()
 
     def kill(self, pid: int) -> bool:

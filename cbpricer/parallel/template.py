@@ -43,9 +43,14 @@ def _work(jobs: socket.socket, stops: socket.socket, prepare: Callable[[], objec
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         most = _peak_kib() + _GROWTH_KIB
-        worker.serve(jobs, stops, prepare, lambda: _peak_kib() > most)
+        worker.serve(jobs, stops, prepare, lambda: _peak_kib() > most, _collect_young)
     finally:
         os._exit(0)
+
+
+def _collect_young() -> None:
+    """Or what the caches keep would pile up, for a collection that stalls a later job by 10 ms."""
+    gc.collect(1)
 
 
 def _peak_kib() -> int:

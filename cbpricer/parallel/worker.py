@@ -42,9 +42,16 @@ def stack_of(error: BaseException) -> str:
 
 
 def serve(
-    jobs: socket, stops: socket, prepare: Callable[[], object], is_spent: Callable[[], bool]
+    jobs: socket,
+    stops: socket,
+    prepare: Callable[[], object],
+    is_spent: Callable[[], bool] = lambda: False,
+    tidy: Callable[[], object] = lambda: None,
 ) -> None:
-    """Do the jobs that come on one socket, and stop any whose number comes on the other."""
+    """Do the jobs that come on one socket, and stop any whose number comes on the other.
+
+    `tidy` is called after each reply, while that is on its way.
+    """
     watch = _Watch()
     threading.Thread(target=watch.listen, args=[stops], daemon=True).start()
     with suppress(OSError), jobs:
@@ -60,6 +67,7 @@ def serve(
                 is_last, next_weighing = is_spent(), now + _SECONDS_BETWEEN_WEIGHINGS
             jobs.sendall(framed((value, error, is_last)))
             del value, error  # or an idle worker would keep its last result
+            tidy()
 
 
 def _do(jobs: socket, received: bytes) -> object:
