@@ -7,7 +7,7 @@ from cbpricer.resolve import shares
 from cbpricer.resolve.bond_warnings import bond_warnings
 from cbpricer.resolve.clock import DAY, INSTANT, Clock
 from cbpricer.resolve.conflicts import check_terms
-from cbpricer.resolve.conventions import Conventions, conventions_of
+from cbpricer.resolve.conventions import conventions_of
 from cbpricer.resolve.conversion import conversion, resets
 from cbpricer.resolve.perpetual import Horizon
 from cbpricer.resolve.rights import Rights
@@ -49,7 +49,8 @@ def resolve_bond(terms: schema.Bond, clock: Clock, horizon: Horizon | None = Non
         message = f"the bond has matured: it was repaid on {conventions.label(maturity)}"
         raise invalid("bond.maturity", message)
     ratio = shares.conversion_ratio(terms)
-    settlement = _settlement(conventions, 0.0, maturity)
+    lagged = conventions.settlement(0.0)
+    settlement = _in_time(lagged, 0.0, maturity)
     schedule = Schedule(conventions, settlement)
     redemption = horizon.redemption if horizon else _redemption(schedule)
     rights = Rights(schedule, redemption)
@@ -66,7 +67,7 @@ def resolve_bond(terms: schema.Bond, clock: Clock, horizon: Horizon | None = Non
         dividend_protection=shares.dividend_protection(conventions),
         mandatory=shares.mandatory(terms),
         settlement=settlement,
-        next_day_settlement=_settlement(conventions, DAY, maturity),
+        next_day_settlement=_in_time(conventions.settlement(DAY), DAY, maturity),
         accrued=schedule.accrued(settlement, settlement),
         resets=resets(conventions, ratio),
         exchangeable=terms.exchangeable,
@@ -77,7 +78,7 @@ def resolve_bond(terms: schema.Bond, clock: Clock, horizon: Horizon | None = Non
         clock,
         conventions.dated,
         conventions.maturity,
-        (*warnings, *bond_warnings(bond, conventions)),
+        (*warnings, *bond_warnings(bond, conventions, lagged > settlement)),
         terms.fixed_fx or 1.0,
         None if terms.fixed_fx else _share_price_in(terms, bond),
         conventions.perpetual,
@@ -85,9 +86,8 @@ def resolve_bond(terms: schema.Bond, clock: Clock, horizon: Horizon | None = Non
     )
 
 
-def _settlement(conventions: Conventions, trade: float, maturity: float) -> float:
+def _in_time(settlement: float, trade: float, maturity: float) -> float:
     """In a bond's last days the lag is cut short, so that a holder can still value it."""
-    settlement = conventions.settlement(trade)
     return settlement if settlement < maturity - INSTANT else max(trade, maturity - DAY)
 
 

@@ -9,17 +9,19 @@ from cbpricer.resolve.conventions import Conventions
 from cbpricer.resolve.unusual_rates import HIGHEST_USUAL_COUPON, unusual_rate
 from cbpricer.schemas import bond as schema
 from solver.results import Notice
-from solver.terms import Bond, Call, Put
+from solver.terms import Bond
 
 _LOWEST_USUAL_TRIGGER, _HIGHEST_USUAL_TRIGGER = 0.4, 3
 # Preferred shares have a face of 25 or 50, and their documents give prices in currency.
 _SMALL_FACE = 50
 
 
-def bond_warnings(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
+def bond_warnings(bond: Bond, conventions: Conventions, is_cut_short: bool) -> Iterator[Notice]:
+    """`is_cut_short` says that the bond settles sooner than its lag would have it."""
     terms = conventions.terms
     fixed_fx = terms.fixed_fx or 1.0
-    yield from _settlement(bond, conventions)
+    if is_cut_short or (conventions.issue or 0.0) > bond.settlement:
+        yield from _settlement(bond, conventions, is_cut_short)
     yield from _unused_fields(terms)
     yield from _unusual_rates(conventions)
     yield from _unusual_prices(bond, terms.redemption)
@@ -45,8 +47,8 @@ def _holidays(calendar: str, maturity: object) -> Iterator[Notice]:
         )
 
 
-def _settlement(bond: Bond, conventions: Conventions) -> Iterator[Notice]:
-    if conventions.settlement(0.0) > bond.settlement:
+def _settlement(bond: Bond, conventions: Conventions, is_cut_short: bool) -> Iterator[Notice]:
+    if is_cut_short:
         yield Notice(
             "settlement_after_maturity",
             "A trade today would not settle before the bond is repaid. The price is for "
@@ -114,25 +116,25 @@ def _unused_fields(terms: schema.Bond) -> Iterator[Notice]:
 
 def _unusual_rates(conventions: Conventions) -> Iterator[Notice]:
     coupon = conventions.coupon
-    rates = {
-        "coupon.rate": max(coupon.rate) if isinstance(coupon.rate, list) else coupon.rate,
-        "accretion_yield": conventions.terms.accretion_yield,
-    }
+    rates = [
+        ("coupon.rate", max(coupon.rate) if isinstance(coupon.rate, list) else coupon.rate),
+        ("accretion_yield", conventions.terms.accretion_yield),
+    ]
     if coupon.floating:
-        rates |= {
-            f"coupon.floating.{name}": rate for name, rate in coupon.floating if name != "cap"
-        }
-    for name, rate in rates.items():
+        rates += [(f"coupon.floating.{name}", r) for name, r in coupon.floating if name != "cap"]
+    for name, rate in rates:
         if rate and abs(rate) > HIGHEST_USUAL_COUPON:
             yield from unusual_rate(f"bond.{name}", rate)
 
 
 def _unusual_prices(bond: Bond, redemption: float) -> Iterator[Notice]:
-    rights: list[Call | Put] = [*bond.calls, *bond.puts]
-    prices = [right.price for right in rights if isinstance(right.price, float)]
-    face, lowest = bond.face_value, min([redemption, *prices])
-    if max(prices, default=0) > 2 * max(redemption, 100):
-        doubt = f"A call or put price of {max(prices):g} is over twice the redemption."
+    face, lowest, highest = bond.face_value, redemption, 0.0
+    for right in bond.calls + bond.puts:
+        if isinstance(price := right.price, float):
+            lowest = price if price < lowest else lowest
+            highest = price if price > highest else highest
+    if highest > 200 and highest > 2 * redemption:
+        doubt = f"A call or put price of {highest:g} is over twice the redemption."
     elif face <= _SMALL_FACE and face <= lowest <= 1.2 * face:
         doubt = f"A call, put or redemption price of {lowest:g} is close to the face value."
     else:

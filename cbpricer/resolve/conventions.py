@@ -4,6 +4,7 @@ import bisect
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from cbpricer.problems import invalid
@@ -35,9 +36,10 @@ class Conventions:
         due = (
             None if terms.maturity == "perpetual" else clock.years(terms.maturity, "bond.maturity")
         )
-        self.issue = self.optional_years(terms.issue_date, "bond.issue_date")
-        self.first_coupon = self.optional_years(coupon.first_date, "bond.coupon.first_date")
-        self.last_coupon = self.optional_years(coupon.last_date, "bond.coupon.last_date")
+        issue, first, last = terms.issue_date, coupon.first_date, coupon.last_date
+        self.issue = None if issue is None else self.years(issue, "bond.issue_date")
+        self.first_coupon = None if first is None else self.years(first, "bond.coupon.first_date")
+        self.last_coupon = None if last is None else self.years(last, "bond.coupon.last_date")
         if due is None:
             self.anchor = (self.issue or 0.0) if self.first_coupon is None else self.first_coupon
             self.maturity = self.regular_dates(horizon, horizon)[-1]
@@ -55,8 +57,8 @@ class Conventions:
             )
         return self.clock.years(time, field)
 
-    def optional_years(self, time: date | float | None, field: str) -> float | None:
-        return None if time is None else self.years(time, field)
+    def all_years(self, times: Sequence[date | float], field: str) -> list[float]:
+        return [self.years(time, f"{field}[{index}]") for index, time in enumerate(times)]
 
     def label(self, years: float) -> str | float:
         """A time, in the kind that the bond uses."""
@@ -135,9 +137,18 @@ class DatedConventions(Conventions):
             return (time.toordinal() - self._today) / DAYS_A_YEAR
         return super().years(time, field)
 
+    def all_years(self, times: Sequence[date | float], field: str) -> list[float]:
+        today = self._today
+        years = [(day.toordinal() - today) / DAYS_A_YEAR for day in times if type(day) is date]
+        if self.clock.today and len(years) == len(times):
+            return years
+        return super().all_years(times, field)
+
     def regular_dates(self, earliest: float, latest: float) -> list[float]:
         anchor, step = self._date(self.anchor), 12 // self.coupon.frequency
-        day = months.LAST_DAY if self._pays_at_month_ends(anchor, step) else anchor.day
+        day = anchor.day
+        if day >= 28 and self._pays_at_month_ends(anchor, step):
+            day = months.LAST_DAY
         return self._month_steps(months.month_of(anchor), day, step, earliest, latest)
 
     def regular_length(self) -> float | None:

@@ -49,7 +49,7 @@ def _bytes_of_bond(known: _Known) -> int:
     for rights in (bond.calls, bond.puts):
         for right in rights:
             events += len(right.price.times) if isinstance(right.price, Curve) else 1
-    table = sum(map(len, bond.make_whole.shares)) if bond.make_whole else 0
+    table = len(terms.times) * len(terms.share_prices) if (terms := bond.make_whole) else 0
     return _BYTES_A_BOND + events * _BYTES_AN_EVENT + table * _BYTES_A_TABLE_ENTRY
 
 

@@ -1,7 +1,6 @@
 """A decoded request into everything that the solver takes."""
 
 import dataclasses
-import math
 import operator
 from typing import Any, NamedTuple, TypeVar
 
@@ -87,5 +86,5 @@ def _resolve_all(request: Request, parts: Parts) -> tuple[Request, Resolved]:
     inputs = Inputs(contract.bond, market, model, resolve_numerics(request.numerics))
     # The request is kept for later ticks, to which these would be stale, or a burden.
     request.bond = _NO_TERMS
-    sent.spot, sent.dividends = math.nan, None
+    del sent.spot, sent.dividends
     return request, Resolved(inputs, contract, [*contract.warnings, *doubts], credit_name)

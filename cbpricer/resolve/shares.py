@@ -36,7 +36,7 @@ def make_whole(conventions: Conventions, ratio: float) -> MakeWhole | None:
     if table is None:
         return None
     field = "bond.make_whole"
-    times = [conventions.years(day, f"{field}.dates[{i}]") for i, day in enumerate(table.dates)]
+    times = conventions.all_years(table.dates, f"{field}.dates")
     _check_rising(times, f"{field}.dates")
     _check_rising(table.share_prices, f"{field}.share_prices")
     if len(table.shares) != len(times):
