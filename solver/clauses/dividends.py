@@ -31,11 +31,12 @@ def sees(scene: Scene) -> Seen | None:
         return None
     if protection is None or protection.style != "ratio":
         return Seen(market.dividends, 0.0, False)
-    threshold, quoted, spot = protection.threshold, market.dividend_yield, market.spot
+    threshold, quoted = protection.threshold, market.dividend_yield
     if not (threshold or is_elastic(scene)):
         return Seen(market.dividends, 0.0, False)
     rate = max(*quoted.values, 0.0) if isinstance(quoted, Curve) else max(quoted, 0.0)
     deviation = scene.least_volatility * math.sqrt(bond.maturity)
+    spot = math.exp(scene.lowest) / bond.parity_per_share
     high = spot * math.exp(min(deviation, 5.0))
     excess = sum(
         [size - covered for _, size, covered in shared_out(bond, market.dividends, threshold)]

@@ -37,7 +37,10 @@ right_of, trade_of = lru_cache(256)(Right), lru_cache(256)(Trade)
 
 
 class Scene(NamedTuple):
-    """A bond in its market, and the log parities at which it will be read."""
+    """A bond in its market, and a band of log parities that holds those at which it will be read.
+
+    A clause must not look at the spot itself: every spot in the band gets the same timeline.
+    """
 
     bond: Bond
     market: Market

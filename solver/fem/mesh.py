@@ -26,12 +26,22 @@ class FittedMesh(NamedTuple):
         return self.last - self.first
 
     def vertices(self) -> Floats:
-        below = max(-self.first, 0)
-        distances = self.core * np.sinh(self.spacing * np.arange(max(below, self.last) + 1))
-        if distances[-1] - distances[-2] > self.widest:
-            distances[1:] = np.minimum(distances[1:] - distances[:-1], self.widest).cumsum()
-        both = np.concatenate((-distances[below:0:-1], distances))
-        return both[below + self.first : below + self.last + 1]
+        logs = np.empty(self.elements + 1)
+        fill_graded(logs, self.core, self.spacing, self.first, self.widest)
+        return logs
+
+
+def fill_graded(logs: Floats, core: float, spacing: float, first: int, widest: float) -> None:
+    """A `FittedMesh`'s vertices, outwards from the anchor. The assembly compiles this."""
+    last = first + len(logs) - 1
+    distance = unbounded = 0.0
+    for vertex in range(max(-first, last) + 1):
+        before, unbounded = unbounded, core * math.sinh(min(spacing * vertex, 700.0))
+        distance = unbounded if unbounded - before <= widest else distance + widest
+        if first <= vertex <= last:
+            logs[vertex - first] = distance
+        if vertex > 0 and first <= -vertex <= last:
+            logs[-vertex - first] = -distance
 
 
 class UniformMesh(NamedTuple):

@@ -14,9 +14,9 @@ from solver.measures.forced_gain import most_forced_gain
 from solver.measures.holding import holding_of
 from solver.measures.posing import USE_AFV, clean_price
 from solver.models.curves import total_to
-from solver.problem.case import Case, case_of
+from solver.problem.case import DEFAULT_NUMERICS, Case, case_of
 from solver.results import Notice
-from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, affordable, converged
+from solver.scheme.error_control import ACCURACY, affordable, converged
 from solver.scheme.solve import solve
 from solver.terms import TF, Bond
 

@@ -17,11 +17,11 @@ from solver.measures.posing import Posed, clean_price, posed, settled
 from solver.measures.price import price_from
 from solver.measures.price_curve import NOISE, ROUNDING, UNREFINED, OutOfWorkError, PriceCurve
 from solver.models.prepare import prepared
-from solver.problem.case import case_of
+from solver.problem.case import DEFAULT_NUMERICS, case_of
 from solver.results import Implied, Notice
 from solver.roots import crossing
 from solver.scheme.discretisation import discretise
-from solver.scheme.error_control import ACCURACY, DEFAULT_NUMERICS, has_deep_cash_call
+from solver.scheme.error_control import ACCURACY, has_deep_cash_call
 from solver.scheme.solve import Solution, solve
 from solver.terms import AFV, TF, Bond, Market, Model, Numerics
 

@@ -6,13 +6,12 @@ from solver.clauses.counting import uncounted_days
 from solver.errors import PricingError
 from solver.measures.call_lift import MATERIAL, lift_notices
 from solver.measures.posing import USE_AFV
-from solver.problem.case import Case
+from solver.problem.case import DEFAULT_NUMERICS, Case
 from solver.results import Notice
 from solver.scheme.discretisation import Discretisation, discretise
 from solver.scheme.error_control import (
     ACCURACY,
     APPROXIMATE_ACCURACY,
-    DEFAULT_NUMERICS,
     converged,
     has_deep_cash_call,
     rule_serves,
@@ -37,7 +36,7 @@ def numerics_notices(case: Case, solution: Solution) -> list[Notice]:
     notices = []
     if solution.doubt > _promised(case):
         notices.append(_slow_convergence(case, solution))
-    if case.numerics != DEFAULT_NUMERICS and case.numerics.tolerance is None:
+    if case.numerics is not DEFAULT_NUMERICS and case.numerics.tolerance is None:
         notices += _coarse_numerics(case, solution)
     return notices
 

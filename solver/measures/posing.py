@@ -49,7 +49,10 @@ class Posed(NamedTuple):
 
 
 def posed(
-    inputs: Inputs, spots: tuple[float, ...] = (), snapshots: tuple[float, ...] = (0.0, DAY)
+    inputs: Inputs,
+    spots: tuple[float, ...] = (),
+    snapshots: tuple[float, ...] = (0.0, DAY),
+    keeps: bool = False,
 ) -> Posed:
     """`inputs` have been `checked`. The case covers `spots`, which are as the share is quoted."""
     if inputs.market.fx is not None:
@@ -58,7 +61,7 @@ def posed(
         restated, fit = prepared_with_fit(inputs)
     except NoFitError:
         raise refusal_of(inputs) from None
-    return Posed(inputs, case_of(*restated, spots, snapshots), fit)
+    return Posed(inputs, case_of(*restated, spots, snapshots, keeps), fit)
 
 
 def settled(

@@ -1,11 +1,14 @@
 """The price of a bond, with the measures that come free with it."""
 
+import math
+
 from solver.checks.inputs import checked
 from solver.kernels.records import CASH, CURVATURE, ITERATIONS, SLOPE, VALUE
 from solver.measures.notices import notices_for
 from solver.measures.posing import Posed, growth_between, posed, settled
 from solver.problem.case import Case
 from solver.results import NumericsUsed, Price
+from solver.scheme.discretisation import PAPER_DOMAIN
 from solver.scheme.solve import TODAY, Solution
 from solver.terms import TF, Bond, Market, Model, Numerics
 
@@ -14,7 +17,7 @@ def price(
     bond: Bond, market: Market, model: Model = TF(), numerics: Numerics = Numerics()
 ) -> Price:
     """Price, delta and gamma. Raises `PricingError` rather than return a number it cannot trust."""
-    problem = posed(checked(bond, market, model, numerics))
+    problem = posed(checked(bond, market, model, numerics), keeps=True)
     return price_from(problem, settled(problem.case, problem.case.at_spot()))
 
 
@@ -42,11 +45,12 @@ def price_from(problem: Posed, solution: Solution) -> Price:
 
 
 def numerics_used(case: Case, solution: Solution) -> NumericsUsed:
-    numerics, grid = case.numerics, solution.grid
+    numerics, grid, spot = case.numerics, solution.grid, math.log(case.parity)
+    domain = grid.domain[0] - spot, grid.domain[1] - spot
     return NumericsUsed(
         numerics.method,
         numerics.mesh,
-        grid.domain,
+        (numerics.domain or PAPER_DOMAIN) if numerics.mesh == "uniform" else domain,
         grid.elements,
         len(grid.times) - 1,
         numerics.theta,

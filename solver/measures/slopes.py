@@ -19,9 +19,9 @@ from solver.measures.posing import Posed, clean_price, growth_between, settled
 from solver.models.curves import raised
 from solver.models.forwards import forwards_of, parallel_shift, pillar_shifts
 from solver.models.prepare import prepared, prepared_with_fit
-from solver.problem.case import DAY, Case, case_of
+from solver.problem.case import DAY, DEFAULT_NUMERICS, Case, case_of
 from solver.scheme.discretisation import MAX_WORK, Discretisation
-from solver.scheme.error_control import DEFAULT_NUMERICS, affordable
+from solver.scheme.error_control import affordable
 from solver.scheme.solve import TODAY, Solution, solve
 from solver.terms import AFV, Curve, Market
 
@@ -168,7 +168,7 @@ def _along_shifts(
 def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
     batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
     fineness = _SPLITTING_FINENESS if len(shifts) == 2 else 1.0
-    is_given = case.numerics != DEFAULT_NUMERICS
+    is_given = case.numerics is not DEFAULT_NUMERICS
     grid = _within_limit(solution.grid if is_given else affordable(case, fineness)[0], len(batches))
     parts: list[float] = []
     for batch in batches:

@@ -1,7 +1,11 @@
 """One pricing problem, with everything about it that does not depend on the discretisation."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Hashable
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,10 +15,12 @@ from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.records import BORROW, CREDIT, MOST_HAZARD, YIELD
 from solver.models.forwards import Forwards, forwards_of
+from solver.problem.bands import fixed_band, sliding_band
 from solver.problem.timeline import Timeline, timeline_of
 from solver.terms import AFV, Bond, Curve, DividendProtection, Market, Model, Numerics
 
 DAY = 1 / 365
+DEFAULT_NUMERICS = Numerics()  # a case holds this very object, if its own are equal
 _FULL_PROTECTION = DividendProtection("ratio", 0.0)
 
 
@@ -42,10 +48,27 @@ class Case(NamedTuple):
     parity: float
     lowest: float  # log parity of the spots to be read
     highest: float
+    band: tuple[float, float]  # around those: what the mesh must serve
+    kept: dict[Hashable, Any] | None  # grids and solutions, shared with the band's other spots
 
     def at_spot(self) -> Floats:
         """The parities for a solve that reads only the spot: one for each snapshot."""
-        return np.full((max(self.timeline.snapshot_rows) + 1, 1), self.parity)
+        return np.array([[self.parity]] * (max(self.timeline.snapshot_rows) + 1))
+
+
+class _Latest(NamedTuple):
+    """What a bond's last price had in common with any other in its band."""
+
+    key: tuple[object, ...]
+    forwards: Forwards
+    timeline: Timeline
+    scales: Scales
+    band: tuple[float, float]
+    kept: dict[Hashable, Any]
+
+
+_latest: WeakKeyDictionary[Bond, _Latest] = WeakKeyDictionary()
+_all_but_spot = attrgetter(*(field.name for field in fields(Market) if field.name != "spot"))
 
 
 def case_of(
@@ -55,8 +78,12 @@ def case_of(
     numerics: Numerics,
     spots: tuple[float, ...] = (),
     snapshots: tuple[float, ...] = (0.0, DAY),
+    keeps: bool = False,
 ) -> Case:
-    """A price has tomorrow's snapshot too, so that it is the very solve that gives the Greeks."""
+    """A price has tomorrow's snapshot too, so that it is the very solve that gives the Greeks.
+
+    A case that `keeps` its solves is read only today, at its spot, and without decisions.
+    """
     if not bond.maturity > bond.settlement + INSTANT:
         raise PricingError("bond.maturity", "must be after settlement")
     if not bond.conversion_ratio > 0.0 < bond.face_value:
@@ -66,26 +93,47 @@ def case_of(
     )
     if not 0.0 < low <= high < math.inf:
         raise PricingError("market.spot", "must be above 0 and finite")
-    forwards = forwards_of(market, bond.maturity)
-    scales, has_yield = _scales(bond, market, model, forwards)
-    per_share = bond.parity_per_share
+    per_share, is_default = bond.parity_per_share, numerics == DEFAULT_NUMERICS
     lowest, highest = math.log(low * per_share), math.log(high * per_share)
-    scene = Scene(
-        bond,
-        market,
-        model,
-        lowest,
-        highest,
-        min(snapshots),
-        scales.least_volatility,
-        scales.most_forward_volatility,
-        has_yield,
-        max([row[YIELD] + row[BORROW] for row in forwards.rows]),
-        forwards.integral(CREDIT, bond.maturity),
-    )
-    timeline = timeline_of(scene, forwards.pillars, snapshots)
-    parity = market.spot * per_share
-    return Case(bond, market, model, numerics, forwards, timeline, scales, parity, lowest, highest)
+    seen, numerics = fixed_band(lowest, highest), DEFAULT_NUMERICS if is_default else numerics
+    key = _tick_key(market, model, seen) if keeps and is_default else None
+    if key and (last := _latest.get(bond)) and last.key == key:
+        _, forwards, timeline, scales, band, kept = last
+    else:
+        forwards = forwards_of(market, bond.maturity)
+        scales, has_yield = _scales(bond, market, model, forwards)
+        scene = Scene(
+            bond,
+            market,
+            model,
+            *seen,
+            min(snapshots),
+            scales.least_volatility,
+            scales.most_forward_volatility,
+            has_yield,
+            max([row[YIELD] + row[BORROW] for row in forwards.rows]),
+            forwards.integral(CREDIT, bond.maturity),
+        )
+        timeline, band, kept = timeline_of(scene, forwards.pillars, snapshots), (0.0, 0.0), {}
+
+    served = lowest, highest
+    if is_default:
+        soonest = min(timeline.kinks[0], timeline.needs.near_until or math.inf)
+        served = sliding_band(lowest, highest, scales.least_volatility * math.sqrt(soonest))
+    if key and served != band:
+        kept = {}
+        _latest[bond] = _Latest(key, forwards, timeline, scales, served, kept)
+    shared = forwards, timeline, scales, market.spot * per_share, lowest, highest, served
+    return Case(bond, market, model, numerics, *shared, kept if key else None)
+
+
+def _tick_key(market: Market, model: Model, band: tuple[float, float]) -> tuple[object, ...] | None:
+    """All that a solve depends on besides the bond. An elastic hazard's depends on the spot."""
+    if not isinstance(model, AFV):
+        return band, _all_but_spot(market)
+    if model.hazard_elasticity:
+        return None
+    return band, _all_but_spot(market), model.stock_drop, model.recovery
 
 
 def _scales(bond: Bond, market: Market, model: Model, forwards: Forwards) -> tuple[Scales, bool]:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from solver.fem.elements import Element, Floats
 from solver.fem.mesh import FittedMesh, Mesh
-from solver.kernels.layout.forms import table_of
+from solver.kernels.layout.forms import graded_logs, table_of
 
 # At 336 bytes an element, the three caches hold at most 44, 22 and 27 MB.
 _SMALL_MESH = 256
@@ -37,10 +37,12 @@ def assemble(mesh: Mesh, element: Element, elasticity: float = 0.0) -> Floats:
     return (_medium if mesh.elements <= _MEDIUM_MESH else _large)(mesh, element, elasticity)
 
 
-def _assemble(mesh: Mesh, element: Element, elasticity: float) -> Floats:
+def assemble_once(mesh: Mesh, element: Element, elasticity: float) -> Floats:
+    """For a mesh that no other market is likely to share."""
     scatter = (_small_scatter if mesh.elements <= _SMALL_MESH else _scatter)(mesh.elements)
     fitted = isinstance(mesh, FittedMesh)
-    table = table_of(mesh.vertices(), fitted, float(elasticity), element.rule, scatter.indices)
+    logs = graded_logs(*mesh) if isinstance(mesh, FittedMesh) else mesh.vertices()
+    table = table_of(logs, fitted, float(elasticity), element.rule, scatter.indices)
     if not len(table):
         raise MeshOverflowError
     table.flags.writeable = False
@@ -56,6 +58,6 @@ def _scatter(elements: int) -> "sparse.csc_array[np.float64]":
 
 
 _small_scatter = lru_cache(_SMALL_MESH // 4)(_scatter)
-_small = lru_cache(_SMALL_MESHES_KEPT)(_assemble)
-_medium = lru_cache(_MEDIUM_MESHES_KEPT)(_assemble)
-_large = lru_cache(_LARGE_MESHES_KEPT)(_assemble)
+_small = lru_cache(_SMALL_MESHES_KEPT)(assemble_once)
+_medium = lru_cache(_MEDIUM_MESHES_KEPT)(assemble_once)
+_large = lru_cache(_LARGE_MESHES_KEPT)(assemble_once)

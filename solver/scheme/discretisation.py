@@ -15,6 +15,7 @@ from solver.scheme.sizing import deviations_for, fitted_meshes, graded_steps
 MAX_ELEMENTS = 20_000
 MAX_STEPS = 200_000
 MAX_WORK = 50_000_000  # elements × steps
+MOST_KEPT_COST = 400_000  # a larger grid or solution is not kept between ticks, to bound memory
 _MANY_STEPS = 200
 _OVERHEAD = 12  # elements: the margins, and what a step costs however few there are
 
@@ -46,29 +47,39 @@ class Discretisation(NamedTuple):
     near_until: float
     elements: int
     far_elements: int
-    domain: tuple[float, float]  # in ln(S / spot)
+    domain: tuple[float, float]  # in log parity
     times: Floats
     deviations: float  # of log parity, that the domain covers either way
-    rival_share: float = 0.0  # what a nearly as good mesh should have of the price
+    rival_share: float  # what a nearly as good mesh should have of the price
+    cost: float  # in steps of one element of an ordinary bond, each of which takes about 45 ns
 
     @property
     def work(self) -> int:
         return self.elements * len(self.times)
 
 
-def cost_of(case: Case, grid: Discretisation) -> float:
-    """In steps of one element of an ordinary bond, each of which takes about 70 ns."""
-    timeline, steps, elements = case.timeline, len(grid.times), float(grid.elements)
+def _cost(case: Case, times: Floats, elements: int, far_elements: int, near_until: float) -> float:
+    timeline, steps, used = case.timeline, len(times), float(elements)
     if steps > _MANY_STEPS and not timeline.reads_history:  # the near mesh may have few of them
-        far_share = np.count_nonzero(grid.times > grid.near_until) / steps
-        elements -= far_share * (grid.elements - grid.far_elements)
-    return (elements + _OVERHEAD) * (steps * timeline.work_per_step + timeline.other_work)
+        used -= np.count_nonzero(times > near_until) / steps * (elements - far_elements)
+    return (used + _OVERHEAD) * (steps * timeline.work_per_step + timeline.other_work)
 
 
 def discretise(
     case: Case, fineness: float = 1.0, pace: float | None = None, rival: bool = False
 ) -> Discretisation:
     """`fineness` multiplies the elements, given or chosen, and the steps unless `pace` does."""
+    if case.kept is None:
+        return _discretise(case, fineness, pace, rival)
+    grid: Discretisation | None = case.kept.get(key := (fineness, pace, rival))
+    if grid is None:
+        grid = _discretise(case, fineness, pace, rival)
+        if grid.cost < MOST_KEPT_COST:
+            case.kept[key] = grid
+    return grid
+
+
+def _discretise(case: Case, fineness: float, pace: float | None, rival: bool) -> Discretisation:
     numerics, spot = case.numerics, math.log(case.parity)
     element = _ELEMENTS.get((numerics.method, numerics.mesh))
     if element is None:
@@ -86,13 +97,13 @@ def discretise(
         chosen = fineness if element.degree == 2 else fineness * _LINEAR_FINENESS
         meshes = fitted_meshes(case, chosen, deviations, given, rival)
         far, near, near_until, elements, far_elements, low, high, rival_share = meshes
-        domain = low - spot, high - spot
     else:
         domain, near_until, rival_share = numerics.domain or PAPER_DOMAIN, -1.0, 0.0
         if not domain[0] < case.lowest - spot <= case.highest - spot < domain[1]:
             raise PricingError("numerics.domain", "must reach below and above every spot asked for")
         elements = far_elements = given or round(_UNIFORM_SIZE * fineness)
         far = near = UniformMesh(*domain, elements)
+        low, high = domain[0] + spot, domain[1] + spot
 
     if elements > MAX_ELEMENTS:
         raise _too_large(case, "elements", f"{elements:,} elements; the limit is {MAX_ELEMENTS:,}")
@@ -108,10 +119,11 @@ def discretise(
         near_until,
         given or elements,
         far_elements,
-        domain,
+        (low, high),
         times,
         deviations,
         rival_share,
+        _cost(case, times, given or elements, far_elements, near_until),
     )
     if numerics.theta is not None and numerics.theta < 0.5:
         _check_stability(case, grid, numerics.theta)

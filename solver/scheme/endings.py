@@ -10,8 +10,8 @@ import numpy as np
 
 from solver.kernels.compiler.lanes import WIDTH
 from solver.kernels.records import CALL, CASH, CONVERT, DEFAULT, LIFE, MARK, PUT, REDEEM, SETTLE
-from solver.problem.case import Case
-from solver.scheme.error_control import DEFAULT_NUMERICS, affordable
+from solver.problem.case import DEFAULT_NUMERICS, Case
+from solver.scheme.error_control import affordable
 from solver.scheme.solve import TODAY, solve
 
 _FINENESS = 2.0  # a chance jumps where the value only has a kink
@@ -29,7 +29,7 @@ class Endings(NamedTuple):
 
 
 def endings_of(case: Case) -> Endings:
-    grid, _ = affordable(case, _FINENESS if case.numerics == DEFAULT_NUMERICS else 1.0)
+    grid, _ = affordable(case, _FINENESS if case.numerics is DEFAULT_NUMERICS else 1.0)
     same_market = np.repeat(case.forwards.table()[:, None], WIDTH, axis=1)
     lanes = solve(case, grid, case.at_spot(), same_market, endings=True).lanes
     assert lanes is not None

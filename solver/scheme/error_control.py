@@ -14,19 +14,17 @@ from solver.kernels.records import (
     SLOPE,
     VALUE,
 )
-from solver.problem.case import Case
+from solver.problem.case import DEFAULT_NUMERICS, Case
 from solver.scheme.discretisation import (
     MAX_WORK,
     Discretisation,
     WorkLimitError,
-    cost_of,
     discretise,
 )
 from solver.scheme.sizing import is_ordinary
 from solver.scheme.solve import TODAY, Solution, mixed, solve
-from solver.terms import TF, Numerics
+from solver.terms import TF
 
-DEFAULT_NUMERICS = Numerics()
 ACCURACY = 0.005  # points: what the default numerics promise
 APPROXIMATE_ACCURACY = 0.02  # and where a clause is approximate, or jumps
 
@@ -36,7 +34,7 @@ _LEVEL = math.sqrt(2.0)  # in elements and in steps: each level halves a second-
 # |gamma| + 0.05 / parity.
 _PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
-# In `cost_of`: a level that is large, the most for a first solve, and for all levels together.
+# Costs: of a level that is large, the most for a first solve, and for all levels together.
 _AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 10_000_000
 _TOLERABLE = 0.05  # points, or this percent of a large price: a greater doubt gives no price
 _FEWEST_ELEMENTS = 48  # on fewer, a coarsened solve can be wild and yet agree with the next
@@ -68,11 +66,11 @@ def converged(
     else:
         grid, fineness = affordable(case)
         solution = solve(case, grid, parities, scenarios)
-        if case.numerics == DEFAULT_NUMERICS and (
+        if case.numerics is DEFAULT_NUMERICS and (
             fineness < 1.0 or not rule_serves(case, solution)
         ):
             solution = _until_settled(case, parities, watched, leeway, solution, fineness)
-        elif grid.rival_share > 0.0 and case.numerics == DEFAULT_NUMERICS:
+        elif grid.rival_share > 0.0 and case.numerics is DEFAULT_NUMERICS:
             rival = solve(case, discretise(case, rival=True), parities)
             solution = mixed(solution, rival, grid.rival_share, parities.shape[1])
     if scenarios is not None and solution.lanes is None:
@@ -83,7 +81,7 @@ def converged(
 def affordable(case: Case, fineness: float = 1.0) -> tuple[Discretisation, float]:
     """The grid of this fineness; or under default numerics, the finest that one solve may have."""
     grid = discretise(case, fineness)
-    while case.numerics == DEFAULT_NUMERICS and (cost := cost_of(case, grid)) > _FIRST_WORK:
+    while case.numerics is DEFAULT_NUMERICS and (cost := grid.cost) > _FIRST_WORK:
         coarser = fineness * 0.9 * math.sqrt(_FIRST_WORK / cost)
         smaller = discretise(case, coarser, _pace(case, coarser))
         if smaller.elements < _FEWEST_ELEMENTS or smaller.far_elements < _FEWEST_FAR:
@@ -134,7 +132,7 @@ def _until_settled(
     """
     grid = discretise(case, fineness / _LEVEL, _pace(case, fineness) / _LEVEL)
     coarser, solution = solve(case, grid, parities), first
-    budget = _MOST_WORK - cost_of(case, coarser.grid) - cost_of(case, first.grid)
+    budget = _MOST_WORK - coarser.grid.cost - first.grid.cost
     finer, needs = _levels(case, parities, first, fineness, budget), case.timeline.needs
     # A first-order error can be large and yet hardly change over one level.
     change = ACCURACY if has_deep_cash_call(case, first) else 0.0
@@ -143,7 +141,7 @@ def _until_settled(
     half_trusted: list[tuple[Solution, float]] = []
     for level in count():
         earlier, change = change, _change(coarser, solution, watched, leeway) / scale
-        doubt, work = max(change, earlier / 2.0), cost_of(case, solution.grid)
+        doubt, work = max(change, earlier / 2.0), solution.grid.cost
         greeks = _greeks_disagreement(case, coarser, solution) if level < levels_for_greeks else 0
         trust = 2.0 - max(doubt / _PRICE_AGREEMENT, greeks)
         if trust >= 1.0 or (work > _AMPLE_WORK and doubt < ACCURACY / 2.0):
@@ -205,7 +203,7 @@ def _levels(
             grid = discretise(case, fineness, pace)
         except WorkLimitError:
             return
-        if (budget := budget - cost_of(case, grid)) < 0.0:
+        if (budget := budget - grid.cost) < 0.0:
             return
         solution = solve(case, grid, parities)
         yield solution

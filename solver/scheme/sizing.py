@@ -83,10 +83,11 @@ def is_ordinary(case: Case) -> bool:
 
 def starts_of(case: Case) -> tuple[float, float]:
     """The range of log parities from which the share sets out, today or after a jump."""
-    restored, highest = case.timeline.needs.restored, case.highest + case.scales.leap
+    restored, (lowest, highest) = case.timeline.needs.restored, case.band
+    highest += case.scales.leap
     if not restored:
-        return case.lowest, highest
-    return min(case.lowest, math.log(min(restored))), max(highest, math.log(max(restored)))
+        return lowest, highest
+    return min(lowest, math.log(min(restored))), max(highest, math.log(max(restored)))
 
 
 def fitted_meshes(
@@ -100,8 +101,8 @@ def fitted_meshes(
 
     def needed(time: float, core: float) -> float:
         """The spacing that keeps narrow the widest element that the spot's forward crosses."""
-        above = case.highest + scales.rising * time - lowest_anchor
-        below = highest_anchor - case.lowest + min(-scales.falling * time, 2.0)
+        above = case.band[1] + scales.rising * time - lowest_anchor
+        below = highest_anchor - case.band[0] + min(-scales.falling * time, 2.0)
         return (
             _WIDTH_PER_DEVIATION
             * volatility
@@ -206,7 +207,9 @@ def _mesh(
     lowest = math.floor((first / spacing - MARGIN) / block) * block
     highest = math.ceil((last / spacing + MARGIN) / block) * block
     outermost = core * spacing * math.cosh(furthest)
-    return FittedMesh(core, spacing, lowest, highest, 1 << int(outermost).bit_length()), share
+    return FittedMesh(
+        core, spacing, lowest, highest, float(1 << int(outermost).bit_length())
+    ), share
 
 
 def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:

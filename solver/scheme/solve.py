@@ -1,6 +1,7 @@
 """Hands a discretised case to the kernels."""
 
 import math
+from ctypes import addressof, c_char
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,10 +23,11 @@ from solver.kernels.records import (
     Sizes,
     packed,
 )
+from solver.kernels.stepping.keeping import LENGTH, room_to_keep
 from solver.kernels.stepping.rollback import roll_back
 from solver.problem.case import Case
-from solver.scheme.assembly import MeshOverflowError, assemble
-from solver.scheme.discretisation import Discretisation, cost_of
+from solver.scheme.assembly import MeshOverflowError, assemble, assemble_once
+from solver.scheme.discretisation import MOST_KEPT_COST, Discretisation
 from solver.scheme.sizing import starts_of
 from solver.stopping import raise_if_stopped, run_stoppably
 from solver.terms import AFV
@@ -34,6 +36,7 @@ from solver.terms import AFV
 # a quarter above its trigger.
 _BARRED_REACH = 2.5 * math.sqrt(0.25)
 _BRIEF_WORK = 100_000  # elements × steps that take about 10 ms
+_NOTHING, _NO_MESH = np.empty(0), np.frombuffer(b"")  # the second is read-only, as meshes are
 _NO_DEFAULT, _sum = AFV(0.0, 0.0), np.add.reduce
 
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
@@ -56,6 +59,23 @@ class Solution(NamedTuple):
         """Views of each snapshot's bond floor, and of its readings by spot."""
         blocks = self.results[STATISTICS:].reshape(-1, 1 + READING_FIELDS * spots)
         return blocks[:, 0], blocks[:, 1:].reshape(-1, spots, READING_FIELDS)
+
+
+class _Room(NamedTuple):
+    sizes: Sizes
+    record: Packed[Sizes]
+    numbers: int
+    integers: int
+
+
+class _Kept(NamedTuple):
+    """A solve, to be read again at another spot."""
+
+    grid: Discretisation  # held, since its identity is the key
+    market: Floats
+    setup: Packed[Setup]
+    room: _Room
+    layers: Floats
 
 
 def mixed(solution: Solution, other: Solution, share: float, spots: int) -> Solution:
@@ -82,48 +102,70 @@ def solve(
     Without lanes, `shift` is added to the case's own table.
     """
     timeline, lanes = case.timeline, () if scenarios is None else (WIDTH,)
+    keeps = not lanes and shift is None and grid.cost < MOST_KEPT_COST
+    shelf, key = case.kept if keeps else None, (id(grid), call_is_credit)
+    if shelf and (earlier := shelf.get(key)):
+        return _checked(_reread(case, earlier, parities), None, grid)
+
     market = case.forwards.table() if scenarios is None else scenarios
     market = market if shift is None else market + shift
     setup, (breaks, layers, *others) = _setup(case, grid, call_is_credit, endings), timeline.room
     meshes = _assemblies(case, grid, setup.elasticity)
     elements = max(grid.far.elements, grid.near.elements)
-    is_brief = cost_of(case, grid) * (3 if lanes else 1) < _BRIEF_WORK
+    is_brief = grid.cost * (3 if lanes else 1) < _BRIEF_WORK
+    kept = _NOTHING
+    if shelf is not None:
+        kept = np.empty(room_to_keep(2 * elements + 1, 1 + len(timeline.arrays.tallies)))
     for _ in range(3):  # again if payoffs cross the value at many places
         raise_if_stopped()
-        sizes, record, count = _room(elements, breaks, layers, *others)
-        numbers = _aligned(count, lanes) if lanes or sizes.tallies else np.empty(count)
-        if zeroed := sizes.tallies + sizes.corrections:
+        room = _room(elements, breaks, layers, *others)
+        numbers = _aligned(room.numbers, lanes)
+        if zeroed := room.sizes.tallies + room.sizes.corrections:
             numbers[:zeroed] = 0.0
-        results = np.zeros((STATISTICS + len(parities) + READING_FIELDS * parities.size, *lanes))
-        arguments = (
-            results,
-            parities,
-            grid.times,
-            *meshes,
-            market,
-            packed(Setup, [setup]),
-            record,
-            *timeline.arrays,
-            numbers,
-            np.empty(INTEGER_COLUMNS * sizes.column * layers, np.int64),
-        )
-        status = run_stoppably(roll_back, arguments, is_brief)
-        if finished := status == FINISHED:
+        results, record = _blank_results(parities, lanes), packed(Setup, [setup])
+        inputs = results, parities, grid.times, *meshes, market, record, room.record
+        arguments = *inputs, *timeline.arrays, numbers, np.empty(room.integers, np.int64), kept
+        if run_stoppably(roll_back, arguments, is_brief) == FINISHED:
             break
         breaks += 8 * elements
-    base = results if scenarios is None else results[:, 0]
-    if not (finished and abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(_sum(results, None))):
-        raise PricingError(
-            "numerics",
-            "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`",
-        )
-    return Solution(grid, base, None if scenarios is None else results)
+    else:
+        raise _broke_down()
+
+    if shelf is not None:
+        shelf[key] = _Kept(grid, market, record, room, kept[: int(kept[LENGTH])].copy())
+    return _checked(results[:, 0], results, grid) if lanes else _checked(results, None, grid)
+
+
+def _reread(case: Case, earlier: _Kept, parities: Floats) -> Floats:
+    _, market, setup, room, kept = earlier
+    results, memory = _blank_results(parities, ()), np.empty(room.numbers)
+    inputs = results, parities, _NOTHING, _NO_MESH, _NO_MESH, market, setup, room.record
+    arguments = *inputs, *case.timeline.arrays, memory, np.empty(room.integers, np.int64), kept
+    run_stoppably(roll_back, arguments, True)
+    return results
+
+
+def _blank_results(parities: Floats, lanes: tuple[int, ...]) -> Floats:
+    return np.zeros((STATISTICS + len(parities) + READING_FIELDS * parities.size, *lanes))
+
+
+def _checked(base: Floats, lanes: Floats | None, grid: Discretisation) -> Solution:
+    total = _sum(base if lanes is None else lanes, None)
+    if not (abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(total)):
+        raise _broke_down()
+    return Solution(grid, base, lanes)
+
+
+def _broke_down() -> PricingError:
+    message = "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`"
+    return PricingError("numerics", message)
 
 
 @lru_cache(256)
-def _room(*needs: int) -> tuple[Sizes, Packed[Sizes], int]:
-    sizes = sizes_for(*needs)
-    return sizes, packed(Sizes, [sizes]), numbers_in(sizes)
+def _room(elements: int, breaks: int, layers: int, *others: int) -> _Room:
+    sizes = sizes_for(elements, breaks, layers, *others)
+    integers = INTEGER_COLUMNS * sizes.column * layers
+    return _Room(sizes, packed(Sizes, [sizes]), numbers_in(sizes), integers)
 
 
 def _setup(case: Case, grid: Discretisation, call_is_credit: bool, endings: bool) -> Setup:
@@ -163,9 +205,10 @@ def _setup(case: Case, grid: Discretisation, call_is_credit: bool, endings: bool
 
 
 def _assemblies(case: Case, grid: Discretisation, elasticity: float) -> tuple[Floats, Floats]:
+    table_for = assemble_once if case.timeline.needs.approximate else assemble
     try:
-        far = assemble(grid.far, grid.element, elasticity)
-        return far, far if grid.near is grid.far else assemble(grid.near, grid.element, elasticity)
+        far = table_for(grid.far, grid.element, elasticity)
+        return far, far if grid.near is grid.far else table_for(grid.near, grid.element, elasticity)
     except MeshOverflowError:
         if case.numerics.elements is not None:
             raise PricingError("numerics.elements", "too few for this bond; ask for more") from None
@@ -175,8 +218,8 @@ def _assemblies(case: Case, grid: Discretisation, elasticity: float) -> tuple[Fl
 
 
 def _aligned(count: int, lanes: tuple[int, ...]) -> Floats:
-    """Lanes that straddle two cache lines cost two loads."""
+    """Vectors that straddle two cache lines cost two loads."""
     size = count * (WIDTH if lanes else 1)
     spare = np.empty(size + WIDTH)
-    start = -spare.__array_interface__["data"][0] % (8 * WIDTH) // 8
+    start = -addressof(c_char.from_buffer(spare.data)) % (8 * WIDTH) // 8
     return spare[start : start + size].reshape(count, *lanes)

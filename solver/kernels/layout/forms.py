@@ -6,11 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.fem.elements import Floats
+from solver.fem.mesh import fill_graded
 from solver.kernels.compiler.compiling import brief_entry_point, inlined
 from solver.kernels.compiler.runs import OVERRUN
 from solver.kernels.layout.grid import FLOATS_PER_NODE
 
 _FARTHEST = 400.0  # in log parity; the kernels' loops need finite geometry to end
+
+
+_fill_graded = inlined(fill_graded)
+
+
+@brief_entry_point
+def graded_logs(core: float, spacing: float, first: int, last: int, widest: float) -> Floats:
+    logs = np.empty(last - first + 1)
+    _fill_graded(logs, core, spacing, first, widest)
+    return logs
 
 
 @brief_entry_point

@@ -36,6 +36,7 @@ from solver.kernels.records import (
     STARTS,
     STRAIGHT,
     TALLIED,
+    UNLIMITED,
     Period,
     Setup,
     Tally,
@@ -120,7 +121,9 @@ def _begin(
 ) -> None:
     work = work_of(memory, number)
     window = window_of(work)
-    _forget_contact(work, window, 0.0 * terms.market[0])
+    zero = 0.0 * terms.market[0]
+    _forget_contact(work, window, zero)
+    fill_pair(work.floor, zero - UNLIMITED, window)  # a moment may come before its first step
     for vertex in range(window.first, window.last + 1):
         work.slack[vertex] = 0.0
     if terms.layers[number].tally >= 0:
@@ -162,7 +165,7 @@ def trade_layers(memory: Memory, grid: Grid, terms: Terms, moment: Period, ancho
     for number in range(terms.contract.layers):
         if is_stepped(terms, number, moment):
             make_trades(memory, grid, terms, moment, number, anchor)
-            if not moment.kinked and terms.layers[number].last > moment.number:
+            if not moment.kinked:
                 _lift_to_floor(work_of(memory, number))
 
 

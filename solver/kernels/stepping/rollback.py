@@ -44,6 +44,7 @@ from solver.kernels.records import (
     Trade,
 )
 from solver.kernels.stepping.bond_floor import back_over, with_puts
+from solver.kernels.stepping.keeping import keep, reread
 from solver.kernels.stepping.moments import (
     Move,
     cross_layers,
@@ -83,12 +84,14 @@ def roll_back(
     excess: Floats,
     numbers: Floats,
     integers: Integers,
+    kept: Floats,
     stop: Integers,
 ) -> int:
     """Add to `results` the readings at `spots`, a row of parities for each snapshot.
 
     `results`, `market` and the workspace `numbers` are flat, or have a column for each lane.
-    Returns FINISHED, or why not.
+    `kept`, unless it is empty, gets what the first snapshot's readings need. With no `times` there
+    is no solve, and that snapshot is read from `kept`. Returns FINISHED, or why not.
     """
     memory = open_memory(
         column(numbers, 0, len(numbers)), column(integers, 0, len(integers)), sizes[0]
@@ -111,10 +114,14 @@ def roll_back(
         memory.notice,
     )
     forget_notice(terms)
+    out, halt = column(results, 0, len(results)), column(stop, 0, 1)
+    if len(times) == 0:
+        reread(out, spots, column(kept, 0, len(kept)), memory, terms)
+        return FINISHED
     forget_payoffs(memory)
     forget_weights(memory, sizes[0].weights // memory.size)
-    out, halt = column(results, 0, len(results)), column(stop, 0, 1)
     out[DEEPEST_CASH_CALL] = UNLIMITED
+
     grid, is_near, zero = open_grid(far_mesh), False, 0.0 * terms.market[0]
     anchor = zero + (
         terms.contract.maturity_kink if terms.setup.fitted else terms.setup.fixed_anchor
@@ -129,9 +136,11 @@ def roll_back(
             trade_layers(memory, grid, terms, moment, anchor)
         bond_floor = with_puts(bond_floor, terms, moment, moment.start)
         if moment.snapshot >= 0:
-            record(out, spots, memory, grid, terms, moment, anchor, bond_floor)
-            add_tallies(out, spots, memory, grid, terms, moment, anchor)
+            record(out, spots, memory, grid, terms, moment, anchor, bond_floor, True)
+            add_tallies(out, spots, memory, grid, terms, moment, anchor, True)
         if moment.snapshot == 0:  # nothing earlier is read
+            if len(kept) > 0:
+                keep(column(kept, 0, len(kept)), out, memory, grid, terms, anchor, bond_floor)
             break
 
         span = periods[number - 1]

@@ -51,17 +51,19 @@ def record(
     moment: Period,
     anchor: Number,
     bond_floor: Number,
+    is_whole: bool,
 ) -> None:
+    """Decisions need the whole solve, and are left out of one that was kept."""
     today = standing_for(terms, terms.contract.today, moment)
-    called_from = _called_from(work_of(memory, today), grid, anchor)
+    called_from = _called_from(work_of(memory, today), grid, anchor) if is_whole else UNLIMITED
     for index in range(spots.shape[1]):
         parity, place = spots[moment.snapshot, index], _place(spots, moment.snapshot, index)
         reading = _read(memory, grid, terms, moment, today, -1, anchor, parity)
         _add(section(out, place, READING_FIELDS), reading, 1.0)
         decision = CALL if reading.decision == HOLD and parity >= called_from else reading.decision
-        out[place + DECISION] = _if_met(
-            memory, grid, terms, moment, today, anchor, parity, decision
-        )
+        if is_whole:
+            decision = _if_met(memory, grid, terms, moment, today, anchor, parity, decision)
+            out[place + DECISION] = decision
         if terms.contract.straight >= 0:
             straight = terms.contract.straight
             bond_floor = _read(memory, grid, terms, moment, straight, -1, anchor, parity).value
@@ -79,19 +81,20 @@ def add_tallies(
     terms: Terms,
     moment: Period,
     anchor: Number,
+    is_whole: bool,
 ) -> None:
     """Add what each tally that starts here knows, and today's layer does not."""
     today = standing_for(terms, terms.contract.today, moment)
     for number in range(terms.contract.layers):
         layer, work = terms.layers[number], work_of(memory, number)
-        starts = layer.tally >= 0 and layer.first == moment.number
-        if not (starts and layer.idle == today and is_live(terms, layer, moment)):
+        if not adds_tally(terms, number, today, moment):
             continue
         tally, window = terms.tallies[layer.tally], window_of(work)
         trigger = value_at(terms.knots, tally.first_trigger, tally.last_trigger, moment.start)
         met = tally.counted if tally.start >= needed_on(terms, tally, 0) else -1
-        load_state(memory, work.now, window, layer.block, tally.start)
-        if tally.correction >= 0:
+        if is_whole:
+            load_state(memory, work.now, window, layer.block, tally.start)
+        if is_whole and tally.correction >= 0:
             total = gathered(memory, terms, today, tally.correction)
             correction = terms.corrections[tally.correction]
             add_correction(work.now, total, grid, window, terms, moment, correction, anchor)
@@ -101,6 +104,13 @@ def add_tallies(
             readings = section(out, _place(spots, moment.snapshot, index), READING_FIELDS)
             _add(readings, _read(memory, grid, terms, moment, number, met, anchor, parity), weight)
             _add(readings, _read(memory, grid, terms, moment, today, -1, anchor, parity), -weight)
+
+
+@inlined
+def adds_tally(terms: Terms, number: int, today: int, moment: Period) -> bool:
+    layer = terms.layers[number]
+    starts = layer.tally >= 0 and layer.first == moment.number
+    return starts and layer.idle == today and is_live(terms, layer, moment)
 
 
 @inlined

@@ -12,7 +12,7 @@ from solver import Numerics, Price, PricingError, price
 from solver.checks.inputs import checked
 from solver.measures.posing import posed
 from solver.measures.price import price_from
-from solver.scheme.discretisation import cost_of, discretise
+from solver.scheme.discretisation import discretise
 from solver.scheme.error_control import has_deep_cash_call
 from solver.scheme.solve import solve
 from tests.reference.random_bonds import Drawn, random_bonds
@@ -106,7 +106,7 @@ def _finer(drawn: Drawn, work: float) -> Price:
     problem = posed(checked(*drawn, Numerics()))
     case, parities = problem.case, problem.case.at_spot()
     first = solve(case, discretise(case), parities)
-    fineness = math.sqrt(work / cost_of(case, first.grid))
+    fineness = math.sqrt(work / first.grid.cost)
     tilt = 2.5 if has_deep_cash_call(case, first) else 1.0
     return price_from(
         problem, solve(case, discretise(case, fineness / tilt, fineness * tilt), parities)

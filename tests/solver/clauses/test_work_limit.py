@@ -4,7 +4,6 @@ import pytest
 
 import solver.scheme.solve
 from cbpricer import Problem
-from solver.scheme.discretisation import cost_of
 from tests.support.requests import edit, priced, warning_codes
 
 # Steps of one element of a plain bond, as docs/method.md states them.
@@ -66,14 +65,14 @@ LONG_COUNTS = request(
 
 @pytest.fixture
 def costs(monkeypatch):
-    """The work of each solve, which asks for its own cost once."""
-    noted = []
+    """The work of each solve."""
+    noted, set_up = [], solver.scheme.solve._setup
 
-    def note(case, grid):
-        noted.append(cost_of(case, grid))
-        return noted[-1]
+    def note(case, grid, *others):
+        noted.append(grid.cost)
+        return set_up(case, grid, *others)
 
-    monkeypatch.setattr(solver.scheme.solve, "cost_of", note)
+    monkeypatch.setattr(solver.scheme.solve, "_setup", note)
     return noted
 
 
