@@ -70,7 +70,9 @@ def _uncalled(case: Case, value: float) -> float | None:
         bond = _without_calls[case.bond] = replace(case.bond, calls=(), make_whole=None)
     uncalled, risk = None, total_to(case.market.credit, bond.maturity)
     with suppress(PricingError):
-        plain = case_of(bond, case.market, case.model, DEFAULT_NUMERICS)
+        plain = case_of(
+            bond, case.market, case.model, DEFAULT_NUMERICS, keeps=case.kept is not None
+        )
         flickers, spot = risk > _FLICKERING, plain.at_spot()
         if not (flickers or (case.bond.make_whole and risk > _LIKELY)):
             rough = solve(plain, affordable(plain, _COARSE)[0], spot).value

@@ -16,6 +16,7 @@ from solver.fem.elements import Floats, Integers
 from solver.kernels.layout.periods import cut_periods
 from solver.kernels.records import (
     CUT,
+    INSTANT,
     PILLAR,
     SNAPSHOT,
     Contract,
@@ -70,7 +71,7 @@ class Timeline(NamedTuple):
     needs: Needs
     notices: list[Notice]
     snapshot_rows: list[int]
-    kinks: list[float]
+    kinks: list[float]  # after the first snapshot
     maturity_kink: float
     slide: float  # about the fastest that the mesh's anchor moves
     dividends: float  # their sum, in parity
@@ -139,6 +140,7 @@ def _merged(
         layers.today,
         **fields,
     )
+    read_from = min(snapshots) + INSTANT
     needs.doubtful |= len(kinks) > _MOST_KINKS
     arrays = Arrays(
         packed(Contract, [contract]),
@@ -165,7 +167,7 @@ def _merged(
         needs,
         parts.notices,
         rows.tolist(),
-        kinks.tolist(),
+        [time for time in kinks.tolist() if time > read_from] or [bond.maturity],
         contract.maturity_kink,
         accrual / 100.0,
         dividends,

@@ -4,6 +4,9 @@ import math
 
 from scipy.integrate import quad
 
+from benchmarks.made_up_book import book
+from cbpricer.resolve.request import resolve
+from cbpricer.schemas import PriceRequest
 from solver import Bond, Call, Conversion, Market, Put, regular_coupons
 from tests.support.closed_forms import black
 
@@ -46,3 +49,8 @@ def one_touch_price(maturity, market):
     low, high = mean - 12 * math.sqrt(variance), math.log(100 / market.spot)
     gain = quad(swapped, low, high, epsabs=1e-12, epsrel=1e-12)[0]
     return market.spot + math.exp(-market.rate * maturity) * gain
+
+
+def made_up_bonds(count, seed):
+    """The bond, market and model of each request in a book with every clause."""
+    return [resolve(PriceRequest, request)[1].inputs[:3] for request in book(count, seed)]

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver import Call, Numerics, PricingError, greeks, price, surface
+import solver.scheme.solve
+from solver import Call, Contingent, Conversion, Numerics, PricingError, greeks, price, surface
 from tests.reference.random_bonds import random_bonds
-from tests.solver.bonds import BENCHMARK, MARKET
+from tests.solver.bonds import BENCHMARK, MARKET, made_up_bonds
 
 DRAWN = list(random_bonds(80, seed=1))
 
@@ -44,3 +45,29 @@ def test_daily_call_dates_lie_between_weekly_ones_and_a_window():
         return price(bond, replace(MARKET, credit=0.0)).price
 
     assert 125.9529 < called_every(1) < called_every(7)
+
+
+BARRED = replace(
+    BENCHMARK,
+    maturity=0.4,
+    coupons=(),
+    puts=(),
+    calls=(Call(0.0, 0.4, 100.0, trigger=1.3, trigger_days=(20, 30)),),
+    conversion=Conversion(contingent=Contingent(1.3, 0.11, tests=(0.105,))),
+)
+
+
+@pytest.mark.parametrize("measure", [price, greeks])
+def test_no_result_depends_on_what_the_workspace_held(monkeypatch, measure):
+    """The last bonds wake a barred layer at one time or another, some just as a quarter ends."""
+    costs = np.linspace(0.002, 0.03, 15).tolist()
+    cases = [*made_up_bonds(25, seed=3), *((BARRED, replace(MARKET, borrow_cost=c)) for c in costs)]
+
+    def answers(litter):
+        def littered(count, lanes):
+            return np.full((count, *lanes), litter)
+
+        monkeypatch.setattr(solver.scheme.solve, "_aligned", littered)
+        return [measure(replace(bond), *rest) for bond, *rest in cases]
+
+    assert answers(np.nan) == answers(1e9) == answers(-1e9)
