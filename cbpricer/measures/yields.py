@@ -3,13 +3,12 @@
 import bisect
 import itertools
 import math
-import sys
 
 import numpy as np
+from scipy.optimize import brentq
 
 from cbpricer.resolve.clock import INSTANT
 from cbpricer.resolve.schedule import Period, Schedule
-from solver.roots import crossing
 from solver.terms import Bond, Curve, Put
 
 # Of the growth in one period, in logs. Past this a yield says nothing, and soon overflows.
@@ -62,23 +61,18 @@ class Yields:
 
     def to_redemption(self, end: float, principal: float, dirty_price: float) -> float | None:
         """None if no yield gives the price."""
-        if dirty_price <= 0.0:
-            return None
         paid = self._payments[: bisect.bisect_right(self._payments, end + INSTANT)]
         amounts = np.array([*(self._amounts.get(time, 0.0) for time in paid), principal])
         frequency = self._schedule.conventions.coupon.frequency
         periods = frequency * np.array([self._years_to(time) for time in (*paid, end)])
 
         def excess(growth: float) -> float:
-            """In logs, in which it is nearly straight."""
-            worth = float(amounts @ np.exp(-growth * periods))
-            return math.log(max(worth / dirty_price, sys.float_info.min))
+            return float(amounts @ np.exp(-growth * periods)) - dirty_price
 
         lowest = -min(_MOST_GROWTH, 500.0 / max(periods[-1], 1.0))
-        low, high = (lowest, excess(lowest)), (_MOST_GROWTH, excess(_MOST_GROWTH))
-        if not low[1] > 0.0 > high[1]:
+        if not excess(lowest) > 0.0 > excess(_MOST_GROWTH):
             return None
-        return frequency * math.expm1(crossing(excess, low, high, enough=1e-15, width=1e-14)[0])
+        return frequency * math.expm1(brentq(excess, lowest, _MOST_GROWTH, xtol=1e-14, maxiter=500))
 
     def _years_to(self, time: float) -> float:
         index = bisect.bisect_left(self._payments, time - INSTANT)
