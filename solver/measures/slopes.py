@@ -22,7 +22,7 @@ from solver.models.prepare import prepared, prepared_with_fit
 from solver.problem.case import DAY, DEFAULT_NUMERICS, Case, case_of
 from solver.scheme.discretisation import MAX_WORK, Discretisation
 from solver.scheme.error_control import affordable
-from solver.scheme.solve import TODAY, Solution, solve
+from solver.scheme.solve import TODAY, Solution, StrayLaneError, solve
 from solver.terms import AFV, Curve, Market
 
 # Small enough that no exercise decision would change, large enough to stand clear of rounding.
@@ -64,7 +64,10 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
     shifts = [move.shift for move in moves]
     shifts += _refit_shifts(problem)
     along = _along_shifts if len(case.timeline.kinks) <= _MOST_KINKS else _by_bumps
-    solution, slopes = along(case, parities, shifts)
+    try:
+        solution, slopes = along(case, parities, shifts)
+    except StrayLaneError:
+        solution, slopes = _by_bumps(case, parities, shifts)
     refit = slopes.pop() if len(slopes) > len(moves) else 0.0
     fx = problem.inputs.market.fx
     is_elastic = isinstance(case.model, AFV) and case.model.hazard_elasticity > 0.0

@@ -35,11 +35,16 @@ from solver.terms import AFV
 # A bar on conversion costs nothing unless a holder would convert within this many deviations of
 # a quarter above its trigger.
 _BARRED_REACH = 2.5 * math.sqrt(0.25)
+_STRAY = 1e-3  # of the value: a bump moves it by a thousandth of this, or so
 _BRIEF_WORK = 100_000  # elements × steps that take about 10 ms
 _NOTHING, _NO_MESH = np.empty(0), np.frombuffer(b"")  # the second is read-only, as meshes are
 _NO_DEFAULT, _sum = AFV(0.0, 0.0), np.add.reduce
 
 TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
+
+
+class StrayLaneError(PricingError):
+    """The price is sound, but a bumped lane has left the decisions that it follows."""
 
 
 class Solution(NamedTuple):
@@ -150,15 +155,18 @@ def _blank_results(parities: Floats, lanes: tuple[int, ...]) -> Floats:
 
 
 def _checked(base: Floats, lanes: Floats | None, grid: Discretisation) -> Solution:
-    total = _sum(base if lanes is None else lanes, None)
-    if not (abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(total)):
+    if not (abs(base[TODAY + VALUE]) < 1e100 and math.isfinite(_sum(base))):
         raise _broke_down()
+    if lanes is not None:
+        strayed = np.abs(lanes[TODAY + VALUE] - base[TODAY + VALUE]).max()
+        if not (strayed < _STRAY * max(base[TODAY + VALUE], 100.0) and np.isfinite(lanes).all()):
+            raise _broke_down(StrayLaneError)
     return Solution(grid, base, lanes)
 
 
-def _broke_down() -> PricingError:
+def _broke_down(kind: type[PricingError] = PricingError) -> PricingError:
     message = "the solve broke down; set `elements` and `steps` higher, or send a `tolerance`"
-    return PricingError("numerics", message)
+    return kind("numerics", message)
 
 
 @lru_cache(256)

@@ -7,6 +7,7 @@ diffusion, so they share a matrix.
 import math
 from typing import NamedTuple
 
+from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
 from solver.kernels.compiler.runs import across, fused
@@ -35,29 +36,42 @@ def factors_over(rates: Rates, length: float, has_marks: bool) -> Factors:
     return Factors(equity, cash, math.exp(-length * rates.hazard) if has_marks else cash, has_marks)
 
 
+@inlined
+def _discounted(value: Number, owed: Number, factors: Factors) -> tuple[Number, Number]:
+    equity, cash, marks, has_marks = factors
+    if not has_marks:
+        return fused(value, equity, owed * (cash - equity)), owed * cash
+    # Marks that strayed into U would move its boundaries, and V with them.
+    base = float(owed)
+    return fused(float(value), equity, base * (cash - equity)), base * cash + (owed - base) * marks
+
+
 @kernel
 def discount(target: Pair, source: Pair, window: Window, factors: Factors) -> None:
-    equity, cash, marks, has_marks = factors
     for node in across(target.value, 2 * window.first, 2 * window.last + 1):
-        value, owed = source.value[node], source.cash[node]
-        if has_marks:
-            base = float(owed)
-            # Marks that strayed into U would move its boundaries, and V with them.
-            target.value[node] = fused(float(value), equity, base * (cash - equity))
-            target.cash[node] = base * cash + (owed - base) * marks
-        else:
-            target.value[node] = fused(value, equity, owed * (cash - equity))
-            target.cash[node] = owed * cash
+        value, cash = _discounted(source.value[node], source.cash[node], factors)
+        target.value[node], target.cash[node] = value, cash
 
 
 @inlined
-def extrapolate(known: Pair, start: Pair, staged: Pair, window: Window) -> None:
-    """Carry on at the first stage's rate of change, as far as the second takes it as known."""
-    reach = (1.0 - GAMMA) / GAMMA
+def carried_on(start: Column[Number], staged: Column[Number], node: int) -> Number:
+    """At the first stage's rate of change, as far as the second takes it as known."""
+    return fused((1.0 - GAMMA) / GAMMA, staged[node] - start[node], start[node])
+
+
+@kernel
+def begin_stage(
+    known: Pair, start: Pair, now: Pair, window: Window, factors: Factors, is_second: bool
+) -> None:
+    """Of SDIRK2. The first leaves a copy in `start` for the second."""
     for node in across(known.value, 2 * window.first, 2 * window.last + 1):
-        value, cash = start.value[node], start.cash[node]
-        known.value[node] = fused(reach, staged.value[node] - value, value)
-        known.cash[node] = fused(reach, staged.cash[node] - cash, cash)
+        if is_second:
+            value = carried_on(start.value, now.value, node)
+            value, cash = _discounted(value, carried_on(start.cash, now.cash, node), factors)
+        else:
+            value, cash = _discounted(now.value[node], now.cash[node], factors)
+            start.value[node], start.cash[node] = value, cash
+        known.value[node], known.cash[node] = value, cash
 
 
 @inlined

@@ -8,7 +8,7 @@ indices to pay for. The array must outlive it. With NUMBA_BOUNDSCHECK=1 every ac
 # mypy: allow-untyped-calls, allow-untyped-decorators
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast, get_args
 
 from numba.core import cgutils, types
@@ -131,12 +131,12 @@ def _leaves(declaration: Any) -> Iterator[Any]:
 
 
 def carver(
-    declaration: type[Declared],
+    declaration: type[Declared], shared: Collection[str]
 ) -> Callable[[Column[float], Column[int], int, int], Declared]:
     """A kernel that lays the declared columns end to end, in the order of the declaration.
 
     It takes the memory for numbers and for integers, which of several such blocks is wanted, and
-    the length of each column.
+    the length of each column. Every block has the first one's columns for the `shared` fields.
     """
 
     @intrinsic
@@ -149,12 +149,18 @@ def carver(
             return types.BaseTuple.from_types([*map(typed, part.__annotations__.values())], part)
 
         def emit(context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
-            block, size = arguments[2:]
+            size = arguments[3]
             taken = {float: 0, int: 0}
 
-            def built(part: Any) -> Any:
+            def built(part: Any, block: Any) -> Any:
                 if not get_args(part):
-                    fields = [*map(built, part.__annotations__.values())]
+                    fields = [
+                        built(
+                            field,
+                            block.type(0) if part is declaration and name in shared else block,
+                        )
+                        for name, field in part.__annotations__.items()
+                    ]
                     return context.make_tuple(builder, typed(part), fields)
                 (item,) = get_args(part)
                 before = builder.mul(block, block.type(columns_in(declaration, item)))
@@ -163,7 +169,7 @@ def carver(
                 argument, column_type = memories[item]
                 return _part(context, builder, column_type, arguments[argument], start, size)
 
-            return built(declaration)
+            return built(declaration, arguments[2])
 
         return typed(declaration)(numbers, integers, types.intp, types.intp), emit
 

@@ -19,6 +19,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
 
 WIDTH = 8
+WILDEST = 0.01  # of an element: no true boundary moves so far in a bumped lane
 
 # In a kernel's annotations: a float, or `Lanes` of floats.
 Number: TypeAlias = float
@@ -150,6 +151,8 @@ if TYPE_CHECKING:
 
     def add_to_lane(number: Number, lane: int, amount: float) -> Number: ...
 
+    def tamed(number: Number, reach: float) -> Number: ...
+
 else:
 
     @intrinsic
@@ -164,3 +167,18 @@ else:
             return builder.insert_element(lanes, raised, lane)
 
         return number(number, types.intp, types.float64), emit
+
+    @intrinsic
+    def tamed(_context, number, _reach):
+        """A lane that is not within `reach` of the base takes its value: a tie has no slope."""
+
+        def emit(_context, builder, _called, arguments):
+            lanes, reach = arguments
+            if number != LANES:
+                return lanes
+            bases = broadcast(builder, _base(builder, lanes))
+            gaps = call_llvm(builder, f"llvm.fabs.v{WIDTH}f64", builder.fsub(lanes, bases))
+            is_near = builder.fcmp_ordered("<", gaps, broadcast(builder, reach))
+            return builder.select(is_near, lanes, bases)
+
+        return number(number, types.float64), emit

@@ -15,7 +15,7 @@ from solver.kernels.algebra.pieces import (
 )
 from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
-from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.lanes import WILDEST, Number, tamed
 from solver.kernels.exercise.make_whole import make_whole_at
 from solver.kernels.exercise.newton import TIE
 from solver.kernels.exercise.payoffs import MOSTLY_CASH, kink_of, next_break, pays, pays_at_once
@@ -137,7 +137,8 @@ def _crossings(parabola: Parabola, width: Number) -> tuple[Number, Number]:
         return zero, zero
     root = math.sqrt(discriminant)
     half = -0.5 * (slope + root if slope >= 0.0 else slope - root)
-    first, second = constant / half, half / bend
+    reach = WILDEST * float(width)
+    first, second = tamed(constant / half, reach), tamed(half / bend, reach)
     if not 1e-12 * width < first < width * JUST_UNDER:
         first = zero
     if not 1e-12 * width < second < width * JUST_UNDER:

@@ -9,7 +9,7 @@ gives the place; that for V by its known value there.
 from solver.kernels.algebra.response import add_response, respond
 from solver.kernels.compiler.columns import Column
 from solver.kernels.compiler.compiling import inlined, kernel
-from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.lanes import WILDEST, Number, tamed
 from solver.kernels.exercise.newton import is_pinned
 from solver.kernels.layout.grid import Grid, Window
 from solver.kernels.layout.workspace import CAP, FLOOR, FREE, Pair, Work
@@ -198,7 +198,7 @@ def _touch(
         if not side * curvature < 0.0:
             return place, lift + UNLIMITED
         place -= (slope + place * (2.0 * bend + 3.0 * twist * place)) / curvature
-        place = min(max(place, _NEAREST), furthest)
+        place = tamed(min(max(place, _NEAREST), furthest), WILDEST)
         lift = -_at(gap, place) / _at(response, place)
     return place, lift
 

@@ -75,7 +75,11 @@ def solve_stage(
             factor(work.system, window, work.contact, penalty, stale)
         sweep(work.now, load, work.floor, work.cap, work.system, window, work.contact, penalty)
         iterations += 1
-        stale = _update_contact(work, load, window, iterations < _MOST_RELEASES, rebounds)
+        pulls = iterations < _MOST_RELEASES and _note_pulls(work, load, window, capped, rebounds)
+        stale = _add_contact(work, window, capped)
+        if pulls:
+            _release(work, window.first, window.last + 1, 1)
+            stale = min(stale, _release(work, window.last, window.first - 1, -1))
     return iterations
 
 
@@ -116,32 +120,34 @@ def _pull(work: Work, load: Pair, window: Window, vertex: int) -> Number:
 
 
 @inlined
-def _update_contact(
-    work: Work, load: Pair, window: Window, may_release: bool, rebounds: bool
-) -> int:
-    """Returns the lowest vertex that changed, or one past the window."""
-    stale, highest = window.last + 1, -1
-    for vertex in range(window.last, window.first - 1, -1):
-        node = 2 * vertex
-        value = work.now.value[node]
+def _note_pulls(work: Work, load: Pair, window: Window, capped: bool, rebounds: bool) -> bool:
+    """Whether any vertex pulls away. If so, `scratch` says how hard each does."""
+    pulls = False
+    for vertex in range(window.first, window.last + 1):
+        if work.contact[vertex] != FREE:
+            pull = -UNLIMITED
+            stays = rebounds and is_corner(work, window, vertex)
+            if not (stays or (capped and is_pinned(work, 2 * vertex))):
+                pull = float(_pull(work, load, window, vertex))
+            work.scratch[vertex], pulls = pull, pulls or pull > 0.0
+    for vertex in range(window.first, window.last + 1 if pulls else 0):
         if work.contact[vertex] == FREE:
-            slack = TIE * abs(value) + work.slack[vertex]
-            if value + slack < work.floor.value[node]:
+            work.scratch[vertex] = -UNLIMITED
+    return pulls
+
+
+@inlined
+def _add_contact(work: Work, window: Window, capped: bool) -> int:
+    """Returns the lowest vertex that changed, or one past the window."""
+    stale = window.last + 1
+    for vertex in range(window.last, window.first - 1, -1):
+        if work.contact[vertex] == FREE:
+            value = float(work.now.value[2 * vertex])
+            slack = TIE * abs(value) + float(work.slack[vertex])
+            if value + slack < work.floor.value[2 * vertex]:
                 work.contact[vertex], stale = FLOOR, vertex
-            elif value - slack > work.cap.value[node]:
+            elif capped and value - slack > work.cap.value[2 * vertex]:
                 work.contact[vertex], stale = CAP, vertex
-            work.scratch[vertex] = -UNLIMITED
-        elif may_release and not (
-            is_pinned(work, node) or (rebounds and is_corner(work, window, vertex))
-        ):
-            work.scratch[vertex] = _pull(work, load, window, vertex)
-            if work.scratch[vertex] > 0.0:
-                highest = max(highest, vertex)
-        else:
-            work.scratch[vertex] = -UNLIMITED
-    if highest >= 0:
-        _release(work, window.first, window.last + 1, 1)
-        stale = min(stale, _release(work, window.last, window.first - 1, -1))
     return stale
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from solver.kernels.compiler.columns import Column, section
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
+from solver.kernels.compiler.runs import across
 from solver.kernels.exercise.default import on_default
 from solver.kernels.layout.terms import Payoff, Terms, rates_in
-from solver.kernels.records import INSTANT, MOST_HAZARD, Period, Right
+from solver.kernels.records import INSTANT, MOST_HAZARD, UNLIMITED, Period, Right
 
 _STEPS, _SIDE = 24, 13  # nodes either side of the strike: 4.6 deviations
 _NODES = 2 * _SIDE + 1
@@ -24,6 +25,7 @@ _TIE_EARLY, _TIE_LAST, _TIE_PER_YEAR = -0.002, 0.004, 0.2
 
 # `Terms.notice` holds each node's share price, then its value, then these.
 _TIME, _PERIOD, _RIGHT, _SPACING, _DIVIDENDS, _TIE = range(2 * _NODES, 2 * _NODES + 6)
+_PER_SPACING, _PER_LOWEST, _STRIKE, _SCALES_IN = range(_TIE + 1, _TIE + 5)
 
 
 class _Nodes(NamedTuple):
@@ -36,7 +38,7 @@ class _Nodes(NamedTuple):
 
 @inlined
 def forget_notice(terms: Terms) -> None:
-    terms.notice[_PERIOD] = -1.0
+    terms.notice[_PERIOD] = terms.notice[_SCALES_IN] = -1.0
 
 
 @kernel
@@ -49,6 +51,7 @@ def tabulate_notice(terms: Terms, right: Right, period: Period, time: float, cle
         and table[_RIGHT] == right.first_knot
     ):
         return
+    is_same_right = table[_PERIOD] >= 0.0 and table[_RIGHT] == right.first_knot
     table[_PERIOD], table[_TIME], table[_RIGHT] = period.number, time, right.first_knot
 
     # A coupon enters the notice at a moment, so each span sees it throughout or not at all.
@@ -60,8 +63,42 @@ def tabulate_notice(terms: Terms, right: Right, period: Period, time: float, cle
     accrued = final.accrued + final.accrual * (end - final.start)
     cash = clean + (right.accrued if right.has_accrued else accrued)
     kept = accrued if terms.contract.keeps_accrued else 0.0
-    strike = max(cash - kept, 1e-3 * cash)
+    strike = _strike_for(cash, kept)
 
+    row = period.market_row if _scales_with_strike(terms, period, last) else -1
+    if is_same_right and row >= 0 and table[_SCALES_IN] == row:
+        scale = strike / float(table[_STRIKE])
+        for index in across(table, 0, 2 * _NODES):
+            table[index] *= scale
+    else:
+        _tabulate(terms, period, last, time, end, cash, kept)
+    table[_STRIKE], table[_SCALES_IN], table[_PER_LOWEST] = strike, row, 1.0 / table[0]
+    tie = max(_TIE_LAST - _TIE_PER_YEAR * (terms.contract.maturity - end), _TIE_EARLY)
+    table[_TIE] = tie if terms.setup.endings else 0.0
+
+
+@inlined
+def _scales_with_strike(terms: Terms, period: Period, last: int) -> bool:
+    """With one market and no payment in the notice, only the strike changes from step to step."""
+    contract = terms.contract
+    is_plain = min(contract.ratio_threshold, contract.cash_threshold) == UNLIMITED
+    is_plain &= not (contract.keeps_accrued or terms.setup.defaults)
+    for number in range(period.number + 1, last + 1):
+        is_plain &= terms.periods[number].coupon == 0.0 and terms.periods[number].dividend == 0.0
+    return is_plain and terms.periods[last].market_row == period.market_row
+
+
+@inlined
+def _strike_for(cash: float, kept: float) -> float:
+    return max(cash - kept, 1e-3 * cash)
+
+
+@kernel
+def _tabulate(
+    terms: Terms, period: Period, last: int, time: float, end: float, cash: float, kept: float
+) -> None:
+    """For a notice from `time` to `end`, which is in period `last`."""
+    table, strike = terms.notice, _strike_for(cash, kept)
     variance, ahead = 1e-12 + 0.0 * terms.market[0], 1.0
     for number in range(last, period.number - 1, -1):
         each = terms.periods[number]
@@ -97,9 +134,7 @@ def tabulate_notice(terms: Terms, right: Right, period: Period, time: float, cle
             _convert_before_dividend(nodes, dividends + owed)
     for node in range(_NODES):
         nodes.values[node] -= nodes.shares[node] + dividends
-    table[_SPACING], table[_DIVIDENDS] = spacing, dividends
-    tie = max(_TIE_LAST - _TIE_PER_YEAR * (terms.contract.maturity - end), _TIE_EARLY)
-    table[_TIE] = tie if terms.setup.endings else 0.0
+    table[_SPACING], table[_PER_SPACING], table[_DIVIDENDS] = spacing, 1.0 / spacing, dividends
 
 
 @inlined
@@ -180,7 +215,7 @@ def called_value(terms: Terms, payoff: Payoff, parity: Number) -> Number:
     shares, excess = section(table, 0, _NODES), section(table, _NODES, _NODES)
     share = parity - table[_DIVIDENDS]
     if shares[0] < share < shares[_NODES - 1]:
-        place = math.log(share / shares[0]) / table[_SPACING]
+        place = math.log(share * table[_PER_LOWEST]) * table[_PER_SPACING]
         node = min(max(int(float(place)), 1), _NODES - 3)
         part = place - node
         before, left, right, after = (

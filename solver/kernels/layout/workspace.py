@@ -11,7 +11,7 @@ from solver.kernels.records import STARTS, Sizes
 
 PIECE_FIELDS = 8
 STENCIL = 6
-NOTICE_NUMBERS = 72
+NOTICE_NUMBERS = 80
 SPARE_PACKS = 3  # in the tallies' memory, for one pack's stages
 
 FLOOR, FREE, CAP = -1, 0, 1
@@ -85,6 +85,7 @@ class Work(NamedTuple):
     touch: Touch
     pace: Pair  # the last stage's rate of change, from which other layers predict this one
     gain: Pair  # what a stage's trades bring for `System.reaction`
+    drained_to: Column[Number]  # an armed layer's `gain` of V, kept for the second stage
     choice: Choice
     own_choice: Choice  # a stage's own decision, times its rate, as it stands in the system
     stretched: Stretched
@@ -106,7 +107,8 @@ class Memory(NamedTuple):
     tallies: Column[Number]
 
 
-_carve_work = carver(Work)
+# A layer is done with these before another needs them, and one copy stays in the processor's cache.
+_carve_work = carver(Work, shared=("load", "scratch", "gain", "choice"))
 _NUMBER_COLUMNS, INTEGER_COLUMNS = columns_in(Work, float), columns_in(Work, int)
 
 

@@ -15,8 +15,9 @@ from solver.kernels.algebra.stages import (
     GAMMA,
     Factors,
     add_pair,
+    begin_stage,
+    carried_on,
     discount,
-    extrapolate,
     factors_over,
     grow_top,
 )
@@ -30,7 +31,7 @@ from solver.kernels.exercise.switching import Stage, settle_switches, time_switc
 from solver.kernels.layers.trades import add_decision, fill_trades
 from solver.kernels.layout.grid import Grid, Window
 from solver.kernels.layout.terms import Rates, Terms, When, is_live
-from solver.kernels.layout.workspace import CAP, FREE, Memory, Work, copy_pair, window_of, work_of
+from solver.kernels.layout.workspace import CAP, FREE, Memory, Work, window_of, work_of
 from solver.kernels.records import ARMED, TALLIED, Period
 from solver.kernels.stepping.operators import Step, operator_over, spare_midpoints
 from solver.kernels.stepping.sources import add_elastic_default, add_sources
@@ -86,20 +87,18 @@ def _start_stage(
     """Fill `known`, and leave a prediction in `now` if another layer may read it."""
     work, layer, length = work_of(memory, number), terms.layers[number], step.late - step.early
     window, implicit = window_of(work), GAMMA if step.theta < 0.0 else step.theta
-    if stage == 0:
-        discount(work.start, work.now, window, factors)
-        if step.theta < 0.0:
-            copy_pair(work.known, work.start, window)
-        else:
-            before = When(step.late, step.late_anchor, (1.0 - implicit) * length, when.middle)
-            add_sources(work.now, grid, window, terms, layer, span, rates, before)
-            discount(work.known, work.now, window, factors)
-    else:
-        extrapolate(work.known, work.start, work.now, window)
+    if stage == 1:
         _reset_once(work, window)
         if layer.bits & ARMED:
             _drain_once(work, window)
-        discount(work.known, work.known, window, factors)
+    if step.theta < 0.0:
+        begin_stage(work.known, work.start, work.now, window, factors, stage == 1)
+    else:
+        discount(work.start, work.now, window, factors)
+        before = When(step.late, step.late_anchor, (1.0 - implicit) * length, when.middle)
+        add_sources(work.now, grid, window, terms, layer, span, rates, before)
+        discount(work.known, work.now, window, factors)
+
     during = When(when.time, when.anchor, implicit * length, when.middle)
     add_sources(work.known, grid, window, terms, layer, span, rates, during)
     if span.last_trade > span.first_trade:
@@ -166,6 +165,9 @@ def _solve(
     apply_contact(work, grid, window, locates)
     if switches:
         settle_switches(work, window)
+    if layer.bits & ARMED and stage == 0:
+        for node in across(work.drained_to, 2 * window.first, 2 * window.last + 1):
+            work.drained_to[node] = work.gain.cash[node]
     if span.last_trade > span.first_trade:
         now, known, per_year = work.now, work.known, 1.0 / when.length
         for node in across(now.value, 2 * window.first, 2 * window.last + 1):
@@ -185,25 +187,26 @@ def _stage(index: int, time: float, length: float) -> Stage:
 @inlined
 def _reset_once(work: Work, window: Window) -> None:
     """A reset of V is no rate of change. Carried on, it would grow wherever contact flickers."""
-    known, staged, contact = work.known.cash, work.now.cash, work.contact
+    start, staged, contact = work.start.cash, work.now.cash, work.contact
     for vertex in range(window.first, window.last + 1):
         if contact[vertex] == FREE:
             continue
         node = 2 * vertex
         settled = work.cap.cash[node] if contact[vertex] == CAP else work.floor.cash[node]
-        if (known[node] - settled) * (work.start.cash[node] - settled) < 0.0:
-            known[node] = settled
+        if (carried_on(start, staged, node) - settled) * (start[node] - settled) < 0.0:
+            start[node] = staged[node] = settled
         if vertex < window.last and contact[vertex + 1] != FREE:
-            known[node + 1] = staged[node + 1]
+            start[node + 1] = staged[node + 1]
 
 
 @inlined
 def _drain_once(work: Work, window: Window) -> None:
     """Likewise a decision that has drained V in the first stage cannot drain it past its target."""
-    known = work.known.cash
-    for node in across(known, 2 * window.first, 2 * window.last + 1):
-        reaction = work.system.reaction[node]
+    start, staged = work.start.cash, work.now.cash
+    for node in across(start, 2 * window.first, 2 * window.last + 1):
+        reaction = float(work.system.reaction[node])
         if anywhere(reaction > 1.0, node):
-            target = work.gain.cash[node] / reaction
-            overshoots = (known[node] - target) * (work.start.cash[node] - target) < 0.0
-            known[node] = where((reaction > 1.0) & overshoots, work.now.cash[node], known[node])
+            target = float(work.drained_to[node]) / reaction
+            ahead = float(carried_on(start, staged, node)) - target
+            overshoots = (reaction > 1.0) & (ahead * (float(start[node]) - target) < 0.0)
+            start[node] = where(overshoots, staged[node], start[node])

@@ -17,8 +17,7 @@ from solver.kernels.algebra.banded import (
 from solver.kernels.algebra.stages import (
     GAMMA,
     add_pair,
-    discount,
-    extrapolate,
+    begin_stage,
     factors_over,
     grow_top,
 )
@@ -248,22 +247,19 @@ def _diffuse(
     start, known, load = pair_in(lanes, 0, size), pair_in(lanes, 1, size), pair_in(lanes, 2, size)
     tally = terms.tallies[layer.tally]
     lowest, highest = lowest_state(terms, tally, day), highest_state(tally, day)
+    is_lumped = setup.lumped and setup.quadratic
     for pack in range(lowest // width, highest // width + 1):
         now = pair_in(lanes, SPARE_PACKS + layer.block // width + pack, size)
         for stage in range(2 * parts):
-            if stage % 2 == 0:
-                discount(start, now, window, first)
-                copy_pair(known, start, window)
-            else:
-                extrapolate(known, start, now, window)
-                discount(known, known, window, second)
+            is_second = stage % 2 == 1
+            begin_stage(known, start, now, window, second if is_second else first, is_second)
             grow_top(known, start, window, growth, 0.0 * growth, terms.setup.endings)
-            weighed = known
-            if not (setup.lumped and setup.quadratic):
-                weighed = load
+            if is_lumped:
+                add_pair(known, known, work.pace, GAMMA * length, window)
+            else:
                 multiply_by_mass(load, known, grid, window)
-            add_pair(load, weighed, work.pace, GAMMA * length, window)
-            sweep(now, load, work.floor, work.cap, work.system, window, work.contact, 0.0)
+                add_pair(known, load, work.pace, GAMMA * length, window)
+            sweep(now, known, work.floor, work.cap, work.system, window, work.contact, 0.0)
 
 
 @kernel

@@ -7,6 +7,12 @@ import pytest
 
 import solver.scheme.solve
 from solver import Call, Contingent, Conversion, Numerics, PricingError, greeks, price, surface
+from solver.checks.inputs import checked
+from solver.kernels.compiler.lanes import WIDTH
+from solver.kernels.records import MARKET_FIELDS, RATE, VALUE
+from solver.measures.posing import posed
+from solver.scheme.discretisation import discretise
+from solver.scheme.solve import TODAY, solve
 from tests.reference.random_bonds import random_bonds
 from tests.solver.bonds import BENCHMARK, MARKET, made_up_bonds
 
@@ -71,3 +77,27 @@ def test_no_result_depends_on_what_the_workspace_held(monkeypatch, measure):
         return [measure(replace(bond), *rest) for bond, *rest in cases]
 
     assert answers(np.nan) == answers(1e9) == answers(-1e9)
+
+
+def test_a_lane_is_not_lost_where_a_call_ties_with_holding_on():
+    """A notice that ends at maturity changes nothing, so rounding decides where the two cross."""
+    bond, market, model = made_up_bonds(412, seed=2029)[-1]
+    problem = posed(checked(bond, market, model, Numerics()))
+    lanes = np.repeat(problem.case.forwards.table()[:, None], WIDTH, axis=1)
+    lanes[RATE::MARKET_FIELDS] += 1e-7 * np.arange(WIDTH)
+    grid = discretise(problem.case)
+
+    values = solve(problem.case, grid, problem.case.at_spot(), lanes).lanes[TODAY + VALUE]
+
+    assert np.diff(values) == pytest.approx(values[1] - values[0], rel=1e-3)
+
+
+def test_the_greeks_are_found_by_bumps_if_a_lane_strays(monkeypatch):
+    on_lanes = greeks(BENCHMARK, MARKET)
+    monkeypatch.setattr(solver.scheme.solve, "_STRAY", 0.0)
+
+    bumped = greeks(BENCHMARK, MARKET)
+
+    assert bumped.base == on_lanes.base
+    assert bumped.vega != on_lanes.vega
+    assert (bumped.vega, bumped.rho) == pytest.approx((on_lanes.vega, on_lanes.rho), rel=0.005)
