@@ -5,6 +5,7 @@ the price that `price` gives, which takes about three of them.
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -15,7 +16,14 @@ from solver.checks.rules import apply, choice, number
 from solver.errors import PricingError
 from solver.measures.posing import Posed, clean_price, posed, settled
 from solver.measures.price import price_from
-from solver.measures.price_curve import NOISE, ROUNDING, UNREFINED, OutOfWorkError, PriceCurve
+from solver.measures.price_curve import (
+    NOISE,
+    ROUNDING,
+    UNREFINED,
+    WIGGLE,
+    OutOfWorkError,
+    PriceCurve,
+)
 from solver.models.prepare import prepared
 from solver.problem.case import DEFAULT_NUMERICS, case_of
 from solver.results import Implied, Notice
@@ -31,19 +39,22 @@ _EXACT = 5e-7  # points: a solve this near the target is a root
 _COARSE, _COARSE_ERROR = 0.45, 0.03  # a fineness, and the points by which it may be off
 _CASH_CALL_ERROR = 1.0  # points, on that grid under TF
 _MOST_ELEMENTS = 600  # at a fineness of 1: the lowest volatilities would take thousands
+_MAY_COME_BACK = 5.0  # points: from so near the target, past the highest of `first`
 _SECANT_STEPS = 6
+_NARROWEST = 1e-5  # of a step: a crossing that is still not met in this width is a jump
 
 
 @dataclass(frozen=True, slots=True)
 class _Input:
-    """`nodes` span the usual range and `first` are some of them; `beyond` is searched last.
+    """`nodes` span the usual range. `first` lie near its ends, and `second` further in.
 
-    `typical` settles a choice of roots, and `step` is a small move.
+    `beyond` is searched last. `typical` settles a choice of roots; `step` is a small move.
     """
 
     name: str
     nodes: tuple[float, ...]
-    first: tuple[float, ...]
+    first: tuple[float, float]
+    second: tuple[float, float]
     typical: float
     step: float
     beyond: tuple[float, ...] = ()
@@ -56,14 +67,16 @@ _INPUTS = {
     "volatility": _Input(
         "volatility",
         nodes=(0.005, 0.03, 0.06, 0.1, 0.15, 0.21, 0.28, 0.38, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0),
-        first=(0.03, 0.15, 0.7, 2.0),
+        first=(0.03, 2.0),
+        second=(0.15, 0.7),
         typical=0.3,
         step=0.01,
     ),
     "credit": _Input(
         "credit spread",
         nodes=(0.0, 0.005, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 1.5),
-        first=(0.0, 0.06, 0.25, 1.0),
+        first=(0.0, 1.0),
+        second=(0.06, 0.25),
         typical=0.0,
         step=0.001,
         beyond=(3.0, 6.0, 12.0, 25.0, MOST_CREDIT),
@@ -72,6 +85,7 @@ _INPUTS = {
         "reset intensity",
         nodes=(0.0, 0.1, 0.3, 1.0, 3.0, 10.0, MOST_RESET_INTENSITY),
         first=(0.0, 1.0),
+        second=(0.0, 1.0),
         typical=0.0,
         step=0.1,
     ),
@@ -168,9 +182,7 @@ class _Search:
         """Every input at which the price meets the target."""
         rough, unknown = self._rough, self._unknown
         guess = unknown.within(self._guess)
-        # A mandatory is long one option and short another, so its price turns anywhere.
-        first = unknown.nodes if self._inputs.bond.mandatory else unknown.first
-        rough.add([guess, *(node for node in first if abs(node - guess) > 0.1 * node)])
+        self._look_around(guess)
         rough.scan(unknown.nodes)
         for value in unknown.beyond:
             if rough.brackets() or not self._is_still_approaching():
@@ -180,10 +192,34 @@ class _Search:
             posed(self._at(guess))  # for a refusal that says what would fit
             raise rough.failures[guess]
         self._look_closer()
-        enough, width = 0.1 * _COARSE_ERROR, 0.01 * unknown.step
-        roots = [crossing(rough.gap, *ends, enough, width)[0] for ends in rough.brackets()]
+        brackets = rough.brackets()
+        near = unknown.step * (1.0 if len(brackets) == 1 else 0.1)  # the others are not polished
+        roots = [rough.root_in(low[0], high[0], unknown.nodes, near) for low, high in brackets]
         # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
         return sorted({*roots, *(value for value, gap in rough.points() if abs(gap) <= ROUNDING)})
+
+    def _look_around(self, guess: float) -> None:
+        """With a root near the guess and both ends far from the target, any other root would come
+        with a third, so the rest of the range is left alone.
+        """
+        rough, unknown = self._rough, self._unknown
+
+        def add(nodes: Iterable[float]) -> None:
+            rough.add([node for node in nodes if abs(node - guess) > 0.1 * node])
+
+        rough.add([guess])
+        add(unknown.first)
+        if self._inputs.bond.mandatory:  # long one option and short another, it turns anywhere
+            add(unknown.nodes[::2])
+        if not rough.approach(guess) or rough.failures:
+            add(unknown.second)
+        (low, high), (lower, higher) = unknown.first, unknown.second
+        if guess > lower and abs(rough.gaps.get(low, 0.0)) < WIGGLE:
+            add([lower])
+        # Under AFV more credit risk is more growth too, so the price often dips and comes back.
+        dips = self._field == "credit" and isinstance(self._inputs.model, AFV)
+        if guess < higher and (dips or abs(rough.gaps.get(high, 0.0)) < _MAY_COME_BACK):
+            add([higher])
 
     def _is_still_approaching(self) -> bool:
         """Whether more credit risk may yet bring the price down to the target."""
@@ -201,15 +237,10 @@ class _Search:
         close = [value for value, gap in self._rough.points() if abs(gap) < error]
         if len(close) > 1:
             self._fineness = 1.0
-            for value in close:
-                del self._rough.gaps[value]
-            self._rough.add(close)
+            self._rough.solve_again(close)
 
     def _slope_at(self, value: float) -> float:
-        """Of the rough price, from its solves nearest to this value."""
-        (at, gap), *others = sorted(self._rough.points(), key=lambda point: abs(point[0] - value))
-        apart = [point for point in others if abs(point[0] - at) > 0.01 * self._unknown.step]
-        return (apart[0][1] - gap) / (apart[0][0] - at) if apart else 0.0
+        return self._rough.slope_at(value, 0.01 * self._unknown.step)
 
     def _polished(self, start: float) -> float | None:
         """The root of the refined price, from one that is close to it; None if there is none."""
@@ -237,7 +268,7 @@ class _Search:
             fine.locate_turn(low, high, -math.copysign(1.0, gap))
         if brackets := fine.brackets():
             nearest = min(brackets, key=lambda ends: abs(ends[0][0] + ends[1][0] - 2.0 * value))
-            value, gap = crossing(fine.gap, *nearest, ROUNDING, 1e-6 * unknown.step)
+            value, gap = crossing(fine.gap, *nearest, ROUNDING, _NARROWEST * unknown.step)
             return value if abs(gap) <= ACCURACY else None
         value, gap = min(fine.points(), key=lambda point: abs(point[1]))
         return value if abs(gap) <= ROUNDING else None
@@ -297,7 +328,11 @@ class _Search:
     def _is_flat_at(self, value: float) -> bool:
         step = self._unknown.step
         nearby = value - step if value - step >= self._unknown.nodes[0] else value + step
+        if abs(self._fine.slope_at(value, 0.0)) * step > 5.0 * NOISE:
+            return False
         try:
+            if self._inputs.numerics == DEFAULT_NUMERICS:
+                return abs(self._fine.gap(nearby) - self._fine.gap(value)) < NOISE
             return abs(self._one_solve(nearby, 1.0) - self._one_solve(value, 1.0)) < NOISE
         except PricingError:
             return False

@@ -8,7 +8,6 @@ crossing is then located.
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from itertools import pairwise
 
 from solver.errors import PricingError
@@ -18,9 +17,12 @@ ROUNDING = 5e-5  # points: a price quoted to four decimals is this uncertain
 NOISE = 1e-3  # points: smaller differences may come from the grid
 UNREFINED = 0.1  # points: refining may close a gap of this size
 
-_WIGGLE = 1.0  # points: a price that moves one way on the whole may move this far the other
-_EDGE_HALVINGS = 9
-_TURN_SOLVES = 7
+WIGGLE = 1.0  # points: a price that moves one way on the whole may move this far the other
+_PLATEAU = 1e-4  # points: between prices this alike, the input is taken not to matter
+_BESIDE = 0.1  # of a value: a solve that is nearer than this to another shows nothing new
+_FIRST_MOVE = 0.3  # of a value
+_EDGE_HALVINGS, _TURN_SOLVES, _CROSSING_SOLVES = 9, 7, 40
+_GOLDEN = 0.382
 
 
 class OutOfWorkError(PricingError):
@@ -52,6 +54,21 @@ class PriceCurve:
                 self.failures[value] = failure
         return bool(new)
 
+    def solve_again(self, values: Sequence[float]) -> None:
+        """After a change of grid. One that is much like another is dropped, or moves with it."""
+        before, done = {value: self.gaps.pop(value) for value in values}, list[float]()
+        for value in sorted(values, key=lambda value: abs(before[value])):
+            alike = [each for each in done if abs(before[each] - before[value]) < _PLATEAU]
+            if alike:
+                self.gaps[value] = self.gaps[alike[0]]
+            elif not any(
+                abs(each - value) < _BESIDE * value
+                and self.gaps[each] * math.copysign(1.0, before[value]) > NOISE
+                for each in done
+            ):
+                self.add([value])
+                done += [value] * (value in self.gaps)
+
     def points(self) -> list[Point]:
         return sorted(self.gaps.items())
 
@@ -77,22 +94,82 @@ class PriceCurve:
             self._approach_failures()
         for low, middle, high in self.turns():
             if _faces_target(low, middle) and _may_reach(low, middle, high):
-                self.locate_turn(low[0], high[0], math.copysign(1.0, middle[1] - low[1]))
+                sign = math.copysign(1.0, middle[1] - low[1])
+                self.locate_turn(low[0], high[0], sign, only_to_cross=True)
 
-    def locate_turn(self, low: float, high: float, sign: float) -> None:
+    def locate_turn(
+        self, low: float, high: float, sign: float, only_to_cross: bool = False
+    ) -> None:
         """Add solves around the highest (`sign` 1) or lowest (-1) price, until it is passed."""
-        from scipy.optimize import minimize_scalar  # slow to import, and seldom needed
-
-        def height(value: float) -> float:
-            gap = sign * self.gap(float(value))
-            if gap > UNREFINED and was_short:
-                raise StopIteration
-            return -gap
-
+        self.add((low, high))
         was_short = all(sign * gap <= 0.0 for at, gap in self.gaps.items() if low <= at <= high)
-        options = {"xatol": 1e-2 * (high - low), "maxiter": _TURN_SOLVES}
-        with suppress(PricingError, StopIteration):
-            minimize_scalar(height, bounds=(low, high), method="bounded", options=options)  # type: ignore[call-overload]
+        for _ in range(_TURN_SOLVES):
+            heights = [(at, sign * gap) for at, gap in self.points() if low <= at <= high]
+            top = max(range(len(heights)), key=lambda index: heights[index][1], default=0)
+            if not 0 < top < len(heights) - 1 or (was_short and heights[top][1] > UNREFINED):
+                return
+            (left, _), (at, height), (right, _) = three = heights[top - 1 : top + 2]
+            slope, bend = _parabola(three, at)
+            farther = left if at - left > right - at else right
+            # The most that it may yet rise, if it is concave.
+            room = max(_chord(*three[:2]) * (right - at), _chord(*three[1:]) * (left - at))
+            if room < 0.5 * NOISE or (only_to_cross and height + room < -NOISE):
+                return
+            trial = at - 0.5 * slope / bend
+            if abs(farther - at) > 0.75 * (right - left) or abs(trial - at) < 0.02 * (right - left):
+                trial = at + _GOLDEN * (farther - at)
+            if not self.add([trial]):
+                return
+
+    def root_in(self, low: float, high: float, nodes: Sequence[float], near: float) -> float:
+        """Between the ends of a bracket. An estimate that is `near` a solve is not itself solved."""
+        before = math.inf
+        for solves in range(_CROSSING_SOLVES):
+            value = low if abs(self.gaps[low]) < abs(self.gaps[high]) else high
+            gap = self.gaps[value]
+            is_noise = abs(self.gaps[high] - self.gaps[low]) < 0.5 * NOISE
+            if abs(gap) <= ROUNDING or is_noise or high - low < 0.05 * near:
+                break
+            trial = self._estimate(value)
+            if not low < trial < high or abs(gap) > 0.7 * before:
+                trial = (self._untried(nodes, low, high) or [0.5 * (low + high)])[0]
+            elif solves and abs(trial - value) < near and abs(gap) < 0.25 * before:
+                return trial
+            before = abs(gap)
+            low, high = (trial, high) if self.gap(trial) * self.gaps[low] > 0.0 else (low, trial)
+        return value
+
+    def approach(self, value: float) -> bool:
+        """A solve from this value towards each crossing beside it. True if one is then near."""
+        for (low, low_gap), (high, high_gap) in self.brackets():
+            if value in (low, high) and high - low > 2.0 * _FIRST_MOVE * value > 0.0:
+                chord = low + (high - low) * low_gap / (low_gap - high_gap)
+                move = min(max(abs(chord / value - 1.0), _BESIDE), _FIRST_MOVE)
+                self.add([value * (1.0 + move if value == low else 1.0 - move)])
+        reach = 2.0 * _FIRST_MOVE * value
+        return any(abs(self._estimate(low) - value) < reach for (low, _), _ in self.brackets())
+
+    def slope_at(self, value: float, apart: float) -> float:
+        """From the nearest solves that are this far apart."""
+        nearest: list[Point] = []
+        for point in sorted(self.gaps.items(), key=lambda point: abs(point[0] - value)):
+            if all(abs(point[0] - at) > apart for at, _ in nearest):
+                nearest.append(point)
+        if len(nearest) < 2:
+            return 0.0
+        chord = _chord(*nearest[:2])
+        slope = _parabola(nearest[:3], value)[0] if len(nearest) > 2 else chord
+        return slope if abs(slope - chord) < 0.5 * abs(chord) else chord
+
+    def _estimate(self, value: float) -> float:
+        """Of the root, from the solves nearest to this one."""
+        three = sorted(self.gaps.items(), key=lambda point: abs(point[0] - value))[:3]
+        gap, slope, bend = three[0][1], _chord(*three[:2]), 0.0
+        if len(three) > 2:
+            curved, bend = _parabola(three, value)
+            if curved * slope > 0.0 and (square := curved * curved - 4.0 * bend * gap) > 0.0:
+                slope = 0.5 * (curved + math.copysign(math.sqrt(square), curved))
+        return value - gap / slope if slope else math.inf
 
     def _doubtful(self, nodes: Sequence[float]) -> list[float]:
         points = self.points()
@@ -101,13 +178,13 @@ class PriceCurve:
         turning = {middle for low, middle, _ in self.turns() if _faces_target(low, middle)}
         wanted = []
         for low, high in pairwise(points):
-            is_near = low[1] * high[1] > 0.0 and min(abs(low[1]), abs(high[1])) < _WIGGLE
-            if (is_near and abs(high[1] - low[1]) < _WIGGLE) or {low, high} & turning:
+            is_near = low[1] * high[1] > 0.0 and min(abs(low[1]), abs(high[1])) < WIGGLE
+            if (is_near and _PLATEAU < abs(high[1] - low[1]) < WIGGLE) or {low, high} & turning:
                 wanted += self._untried(nodes, low[0], high[0])
         for (end, gap), (_, inner) in (points[:2], points[:-3:-1]):
             is_heading = gap * inner > 0.0 and abs(gap) < abs(inner)
             has_levelled = abs(gap - inner) < 0.1 * abs(gap)
-            if (is_heading or abs(gap) < _WIGGLE) and not has_levelled:
+            if (is_heading or abs(gap) < WIGGLE) and not has_levelled:
                 outside = (-math.inf, end) if end == points[0][0] else (end, math.inf)
                 wanted += self._untried(nodes, *outside)
         return wanted
@@ -126,7 +203,8 @@ class PriceCurve:
         return beside or [nodes[0], nodes[-1]]
 
     def _untried(self, nodes: Sequence[float], low: float, high: float) -> list[float]:
-        """One node strictly between two values, if any is left."""
+        """One node well between two values, if any is left."""
+        low, high = low * (1.0 + _BESIDE), high * (1.0 - _BESIDE)
         inside = nodes[bisect_right(nodes, low) : bisect_left(nodes, high)]
         left = [node for node in inside if node not in self.failures]
         return left[len(left) // 2 :][:1]
@@ -144,6 +222,17 @@ class PriceCurve:
                 if self.brackets():
                     return
                 solved, failed = (middle, failed) if middle in self.gaps else (solved, middle)
+
+
+def _chord(one: Point, other: Point) -> float:
+    return (other[1] - one[1]) / (other[0] - one[0])
+
+
+def _parabola(three: Sequence[Point], value: float) -> tuple[float, float]:
+    """Its slope at this value, and half its second derivative."""
+    first, second, third = three
+    bend = (_chord(second, third) - _chord(first, second)) / (third[0] - first[0])
+    return _chord(first, second) + bend * (2.0 * value - first[0] - second[0]), bend
 
 
 def _faces_target(beside: Point, turn: Point) -> bool:
