@@ -1,5 +1,6 @@
 """The headline: a book of different bonds, each seen once, beside QuantLib's tree."""
 
+import gc
 import os
 import random
 import statistics
@@ -113,6 +114,7 @@ def report_implied(count: int, seed: int) -> None:
     """The target is the price at an input up to a third away from the one that is sent."""
     rng, price, implied = random.Random(seed), MEASURES["price"].run, MEASURES["implied"].run
     implied(_aimed(book(1, -1)[0], "volatility", 1.1))
+    gc.freeze()  # as the service does: else one request pays for walking all that was imported
     rows = []
     for field in ("volatility", "credit_spread", "reset_intensity"):
         costs, refused = [], 0

@@ -1,7 +1,7 @@
 """The flat market input at which a bond is worth a given clean price.
 
-The search over the whole range is made on a coarse grid. Only the chosen root is then polished on
-the price that `price` gives, which takes about three of them.
+The search over the range takes about five solves on a coarse grid. Only the chosen root is then
+polished on the price that `price` gives, which takes two or three of them.
 """
 
 import math
@@ -40,6 +40,7 @@ _COARSE, _COARSE_ERROR = 0.45, 0.03  # a fineness, and the points by which it ma
 _CASH_CALL_ERROR = 1.0  # points, on that grid under TF
 _MOST_ELEMENTS = 600  # at a fineness of 1: the lowest volatilities would take thousands
 _MAY_COME_BACK = 5.0  # points: from so near the target, past the highest of `first`
+_LISTED = 0.003  # points: how near the target another root is taken
 _SECANT_STEPS = 6
 _NARROWEST = 1e-5  # of a step: a crossing that is still not met in this width is a jump
 
@@ -192,9 +193,14 @@ class _Search:
             posed(self._at(guess))  # for a refusal that says what would fit
             raise rough.failures[guess]
         self._look_closer()
-        brackets = rough.brackets()
-        near = unknown.step * (1.0 if len(brackets) == 1 else 0.1)  # the others are not polished
-        roots = [rough.root_in(low[0], high[0], unknown.nodes, near) for low, high in brackets]
+        spans = [(low, high) for (low, _), (high, _) in rough.brackets()]
+        spans.sort(key=lambda span: max(span[0] - guess, guess - span[1]))
+        # Of several roots only one will be polished, and the others are given as they are found.
+        near, roots = unknown.step * (1.0 if len(spans) == 1 else 0.1), list[float]()
+        for low, high in spans:
+            roots.append(
+                rough.root_in(low, high, unknown.nodes, near, _LISTED if roots else ROUNDING)
+            )
         # A rounded quote may just miss a price at an end of the range, at a turn, or that is flat.
         return sorted({*roots, *(value for value, gap in rough.points() if abs(gap) <= ROUNDING)})
 
@@ -233,8 +239,13 @@ class _Search:
 
     def _look_closer(self) -> None:
         """Where the price lingers at the target, a coarse grid's error would pass for crossings."""
-        error = _COARSE_ERROR * (10.0 if len(self._rough.brackets()) > 1 else 1.0)
-        close = [value for value, gap in self._rough.points() if abs(gap) < error]
+        brackets = self._rough.brackets()
+        ends = {end for ends in brackets for end, _ in ends} if len(brackets) > 1 else ()
+        close = [
+            value
+            for value, gap in self._rough.points()
+            if abs(gap) < _COARSE_ERROR * (10.0 if value in ends else 1.0)
+        ]
         if len(close) > 1:
             self._fineness = 1.0
             self._rough.solve_again(close)
@@ -257,8 +268,10 @@ class _Search:
             if abs(fine.gap(value)) > 0.5 * abs(gap) and fine.brackets():
                 break
         # The price is nearly flat, turns or takes a step here. Then the guess may fit as well.
-        moves = [side * width * unknown.step for width in (1.0, 10.0) for side in (-1.0, 1.0)]
-        for other in (*(start + move for move in moves), self._guess):
+        beside = [start + side * far * unknown.step for far in (1.0, 10.0) for side in (-1.0, 1.0)]
+        afar = [self._guess, min(unknown.first, key=lambda end: abs(end - self._guess))]
+        was_misled = abs(fine.gap(start)) > _COARSE_ERROR
+        for other in afar + beside if was_misled else beside + afar:
             if fine.brackets() or min(map(abs, fine.gaps.values())) <= ROUNDING:
                 break
             fine.add([unknown.within(other)])
@@ -315,7 +328,9 @@ class _Search:
                     f"market {unknown.name} near it.",
                 )
             )
-        if abs(self._slope_at(start)) * unknown.step < 10.0 * NOISE and self._is_flat_at(root):
+        lingers = any(abs(gap) < NOISE and at < root - unknown.step for at, gap in rough.points())
+        is_slight = lingers or abs(self._slope_at(start)) * unknown.step < 10.0 * NOISE
+        if is_slight and self._is_flat_at(root):
             notices.append(
                 Notice(
                     "implied_ill_determined",

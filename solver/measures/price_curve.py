@@ -55,17 +55,19 @@ class PriceCurve:
         return bool(new)
 
     def solve_again(self, values: Sequence[float]) -> None:
-        """After a change of grid. One that is much like another is dropped, or moves with it."""
+        """After a change of grid. A value is spared if the solve of one like it speaks for it."""
         before, done = {value: self.gaps.pop(value) for value in values}, list[float]()
-        for value in sorted(values, key=lambda value: abs(before[value])):
-            alike = [each for each in done if abs(before[each] - before[value]) < _PLATEAU]
-            if alike:
-                self.gaps[value] = self.gaps[alike[0]]
-            elif not any(
-                abs(each - value) < _BESIDE * value
-                and self.gaps[each] * math.copysign(1.0, before[value]) > NOISE
-                for each in done
-            ):
+        # On a plateau the highest value is the cheapest to solve.
+        for value in sorted(values, key=lambda value: (abs(before[value]) // _PLATEAU, -value)):
+            gap = before[value]
+            for other in done:
+                after = self.gaps[other]
+                if abs(before[other] - gap) < _PLATEAU and abs(after - gap) < NOISE:
+                    self.gaps[value] = after
+                    break
+                if abs(other - value) < _BESIDE * value and after * math.copysign(1.0, gap) > NOISE:
+                    break
+            else:
                 self.add([value])
                 done += [value] * (value in self.gaps)
 
@@ -121,21 +123,25 @@ class PriceCurve:
             if not self.add([trial]):
                 return
 
-    def root_in(self, low: float, high: float, nodes: Sequence[float], near: float) -> float:
-        """Between the ends of a bracket. An estimate that is `near` a solve is not itself solved."""
+    def root_in(
+        self, low: float, high: float, nodes: Sequence[float], near: float, enough: float
+    ) -> float:
+        """Within a bracket. An estimate is not itself solved, if it is `near` a solve or if that
+        solve's gap is small `enough`.
+        """
         before = math.inf
         for solves in range(_CROSSING_SOLVES):
             value = low if abs(self.gaps[low]) < abs(self.gaps[high]) else high
-            gap = self.gaps[value]
+            gap, trial = abs(self.gaps[value]), self._estimate(value)
             is_noise = abs(self.gaps[high] - self.gaps[low]) < 0.5 * NOISE
-            if abs(gap) <= ROUNDING or is_noise or high - low < 0.05 * near:
-                break
-            trial = self._estimate(value)
-            if not low < trial < high or abs(gap) > 0.7 * before:
+            is_inside = low < trial < high
+            if gap <= (enough if is_inside else ROUNDING) or is_noise or high - low < 0.3 * near:
+                return trial if is_inside and gap > ROUNDING else value
+            if not is_inside or gap > 0.7 * before:
                 trial = (self._untried(nodes, low, high) or [0.5 * (low + high)])[0]
-            elif solves and abs(trial - value) < near and abs(gap) < 0.25 * before:
+            elif solves and abs(trial - value) < near and gap < 0.25 * before:
                 return trial
-            before = abs(gap)
+            before = gap
             low, high = (trial, high) if self.gap(trial) * self.gaps[low] > 0.0 else (low, trial)
         return value
 

@@ -186,6 +186,26 @@ def test_a_distressed_price_implies_a_distressed_spread(model):
     assert price(bond, replace(market, credit=result.implied), model).price == result.base.price
 
 
+def test_a_hazard_past_the_dip_in_the_price_is_listed():
+    """A survivor's share grows with the hazard, so the price falls and then comes back."""
+    bond, model = Bond(5.0, 1.0, conversion=Conversion(5.0, 5.0)), AFV(1.0, 0.4)
+    market = replace(MARKET, spot=60.0)
+
+    def closed_form(hazard):
+        rate = 0.05 + hazard
+        held = 100.0 + forward_call(60.0 * math.exp(5.0 * rate), 100.0, 5.0 * 0.2**2)
+        return math.exp(-5.0 * rate) * held - 40.0 * hazard / rate * math.expm1(-5.0 * rate)
+
+    bottom = minimize_scalar(closed_form, bounds=(0.0, 1.0), method="bounded").x
+    target = closed_form(0.5 * bottom)
+    other = brentq(lambda hazard: closed_form(hazard) - target, bottom, 1.5)
+    result = solve(bond, market, target, "credit", guess=0.4 * bottom, model=model)
+    assert result.implied == pytest.approx(0.5 * bottom, abs=1e-4)
+    (warning,) = result.base.warnings
+    listed = re.findall(r"\d\.\d{4}(?=,| each)", warning.message)
+    assert [float(each) for each in listed] == pytest.approx([0.5 * bottom, other], abs=1e-3)
+
+
 def test_the_reset_intensity_is_implied():
     bond = Bond(3.0, 1.0, resets=(Reset(0.0, 3.0, floor_price=60.0, trigger=0.85),))
     market = replace(MARKET, spot=75.0, volatility=0.35, reset_intensity=0.7)
