@@ -274,6 +274,7 @@ class Setup(NamedTuple):
     volatility: float  # the highest forward one
     # Barred layers sleep, until a holder would convert below this parity; 0 if they do not.
     wakes_below: float
+    asleep: bool  # the solve changes this as it goes
 
 
 class Sizes(NamedTuple):

@@ -12,14 +12,9 @@ from solver.kernels.records import CREDIT, INSTANT
 from solver.kernels.stepping.schedule import plan_steps
 from solver.problem.case import Case
 
-_DEVIATIONS, _DEVIATIONS_PER_DOUBLING = 4.25, 0.4
+_DEVIATIONS_PER_DOUBLING = 0.4
 _USUAL_ELEMENTS, _SIZES_AN_OCTAVE = 64, 16
 _RIVALRY = 0.04  # of an element, either side of a half
-
-# An element's width over its distance from the anchor, far from the core.
-_SPACING = 0.15
-_SPACING_WITH_FREE_BOUNDARY = 0.10
-_WIDTH_PER_DEVIATION = 0.38  # the most, wherever the spot's forward meets the next kink
 
 # The core, in which elements are equal, is the narrowest of these, in log parity.
 _WIDEST_CORE = 0.55
@@ -27,9 +22,11 @@ _CORE_PER_DEVIATION = 0.55  # at maturity
 _CORE_PER_LAYER = 3.0  # the distance over which drift and discounting beat diffusion
 
 
-class _Steps(NamedTuple):
-    """See `plan_steps`."""
-
+class _Rule(NamedTuple):
+    deviations: float  # that the domain covers either way
+    spacing: float  # an element's width over its distance from the anchor, far from the core
+    width: float  # the most, in deviations, wherever the spot's forward meets the next kink
+    # Steps: see `plan_steps`
     to_kink: float
     per_spread: float
     grading: float
@@ -37,10 +34,10 @@ class _Steps(NamedTuple):
     per_drift: float  # of a deviation at maturity
 
 
-_STEPS = _Steps(14.0, 29.0, 3.6, 36.0, 5.0)
-
+_FITTED = _Rule(4.25, 0.15, 0.38, 14.0, 29.0, 3.6, 36.0, 5.0)
+_FREE_BOUNDARY = _FITTED._replace(spacing=0.10)
 # Where a clause is approximate, a coarser grid is as good.
-_APPROXIMATE_STEPS = _Steps(4.0, 9.0, 1.1, 20.0, 4.0)
+_APPROXIMATE = _Rule(4.25, 0.15, 0.38, 4.0, 9.0, 1.1, 20.0, 4.0)
 
 # Finenesses for corners between the nodes, against the spread times the years.
 _SLIGHT_RISK, _PER_RISK, _MOST_FOR_CORNERS = 0.15, 4.0, 2.5
@@ -62,11 +59,16 @@ class Meshes(NamedTuple):
     rival_share: float  # see `_mesh`
 
 
+def _rule_for(case: Case) -> _Rule:
+    needs = case.timeline.needs
+    return _APPROXIMATE if needs.approximate else _FREE_BOUNDARY if needs.free_boundary else _FITTED
+
+
 def deviations_for(case: Case, fineness: float) -> float:
     """The domain grows with the fineness, so that cutting it off never becomes the main error."""
     given = case.numerics.elements
     doublings = math.log2(max(fineness * (given / _USUAL_ELEMENTS if given else 1.0), 1.0))
-    return _DEVIATIONS + _DEVIATIONS_PER_DOUBLING * doublings
+    return _rule_for(case).deviations + _DEVIATIONS_PER_DOUBLING * doublings
 
 
 def is_ordinary(case: Case) -> bool:
@@ -97,18 +99,13 @@ def fitted_meshes(
     needs, kinks, volatility = timeline.needs, timeline.kinks, scales.least_volatility
     anchors = [timeline.maturity_kink, *needs.anchors]
     lowest_anchor, highest_anchor = math.log(min(anchors)), math.log(max(anchors))
-    lowest, highest = starts_of(case)
+    (lowest, highest), rule = starts_of(case), _rule_for(case)
 
     def needed(time: float, core: float) -> float:
         """The spacing that keeps narrow the widest element that the spot's forward crosses."""
         above = case.band[1] + scales.rising * time - lowest_anchor
         below = highest_anchor - case.band[0] + min(-scales.falling * time, 2.0)
-        return (
-            _WIDTH_PER_DEVIATION
-            * volatility
-            * math.sqrt(time)
-            / math.hypot(core, max(above, below))
-        )
+        return rule.width * volatility * math.sqrt(time) / math.hypot(core, max(above, below))
 
     def resolving(features: list[Feature], rests: list[float], core: float) -> float:
         spacing = math.inf
@@ -134,11 +131,10 @@ def fitted_meshes(
         )
 
     core = _core(case, needs.core)
-    widest = (
-        _SPACING_WITH_FREE_BOUNDARY if needs.free_boundary and not needs.approximate else _SPACING
-    )
     spacing = min(
-        widest, needed(maturity, core), resolving(needs.features, needs.anchors or anchors, core)
+        rule.spacing,
+        needed(maturity, core),
+        resolving(needs.features, needs.anchors or anchors, core),
     )
     low, high, first, last = extent(maturity, core)
     if elements is not None:
@@ -215,8 +211,7 @@ def _mesh(
 def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
     scales, maturity = case.scales, case.bond.maturity
     drift = max(-scales.falling, scales.rising)
-    needs = case.timeline.needs
-    rule = _APPROXIMATE_STEPS if needs.approximate else _STEPS
+    needs, rule = case.timeline.needs, _rule_for(case)
     drifting = drift / (scales.least_volatility * math.sqrt(maturity))
     least = max(rule.per_e_fold * max(scales.discount, scales.growth), rule.per_drift * drifting)
     return plan_steps(

@@ -209,6 +209,7 @@ def _setup(case: Case, grid: Discretisation, call_is_credit: bool, endings: bool
         margin=1 if timeline.needs.approximate and grid.elements > 20 else MARGIN,
         volatility=scales.most_forward_volatility,
         wakes_below=wakes_below,
+        asleep=wakes_below > 0.0,
     )
 
 

@@ -129,7 +129,7 @@ def applies(right: Right, layer: Layer, period: Period, met: int) -> bool:
 
 @inlined
 def is_live(terms: Terms, layer: Layer, period: Period) -> bool:
-    sleeps = terms.setup.wakes_below > 0.0 and layer.bits & BARRED != 0
+    sleeps = terms.setup.asleep and layer.bits & BARRED != 0
     return layer.first <= period.number <= layer.last and not sleeps
 
 
@@ -138,7 +138,7 @@ def standing_for(terms: Terms, number: int, period: Period) -> int:
     """The layer itself, or the one that it equals in this period."""
     while not is_live(terms, terms.layers[number], period):
         layer = terms.layers[number]
-        asleep = terms.setup.wakes_below > 0.0 and layer.bits & BARRED != 0
+        asleep = terms.setup.asleep and layer.bits & BARRED != 0
         number = layer.unbarred if asleep else layer.twin
     return number
 

@@ -28,7 +28,6 @@ from solver.kernels.layout.workspace import (
 from solver.kernels.records import (
     ADJUSTED,
     ARMED,
-    BARRED,
     CALL,
     DEEPEST_CASH_CALL,
     INSTANT,
@@ -86,23 +85,13 @@ def start_layers(memory: Memory, grid: Grid, terms: Terms, moment: Period, ancho
                 work.now.value[node], work.now.cash[node] = cash + shares * grid.parity[node], owed
             _begin(memory, terms, moment, moment.start, number, layer.twin)
         elif layer.last == moment.number:
-            _copy_layer(memory, terms, number, layer.twin)
-            _begin(memory, terms, moment, moment.start, number, layer.twin)
+            begin_as(memory, terms, moment, moment.start, number, layer.twin)
 
 
 @kernel
-def wake_layers(memory: Memory, terms: Terms, span: Period, time: float) -> None:
-    """Until now the bar has cost nothing, so each barred layer begins as the free one."""
-    terms.setup.wakes_below = 0.0  # type: ignore[misc]
-    for number in range(terms.contract.layers):
-        layer = terms.layers[number]
-        if layer.bits & BARRED and is_live(terms, layer, span):
-            _copy_layer(memory, terms, number, layer.unbarred)
-            _begin(memory, terms, span, time, number, layer.unbarred)
-
-
-@kernel
-def _copy_layer(memory: Memory, terms: Terms, number: int, source: int) -> None:
+def begin_as(
+    memory: Memory, terms: Terms, period: Period, time: float, number: int, source: int
+) -> None:
     work, other = work_of(memory, number), work_of(memory, source)
     set_window(work, window_of(other))
     copy_pair(work.now, other.now, window_of(other))
@@ -113,6 +102,7 @@ def _copy_layer(memory: Memory, terms: Terms, number: int, source: int) -> None:
         )
         for start in range(STARTS):
             total.value[start], total.cash[start] = theirs.value[start], theirs.cash[start]
+    _begin(memory, terms, period, time, number, source)
 
 
 @kernel

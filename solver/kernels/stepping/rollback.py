@@ -15,7 +15,6 @@ from solver.kernels.layout.grid import Grid, open_grid, window_for
 from solver.kernels.layout.terms import Rates, Terms, When, is_live, rates_in
 from solver.kernels.layout.workspace import (
     CAP,
-    FLOOR,
     Memory,
     Work,
     open_memory,
@@ -52,11 +51,11 @@ from solver.kernels.stepping.moments import (
     gather_corrections,
     start_layers,
     trade_layers,
-    wake_layers,
 )
 from solver.kernels.stepping.operators import Step
+from solver.kernels.stepping.sleeping import sleep_if_same, wake_if_barred
 from solver.kernels.stepping.snapshots import add_tallies, record
-from solver.kernels.stepping.step import is_stepped, take_step
+from solver.kernels.stepping.step import take_step
 from solver.kernels.stepping.tally import step_tally, weigh_sources
 
 
@@ -134,6 +133,8 @@ def roll_back(
         start_layers(memory, grid, terms, moment, anchor)
         if moment.last_trade > moment.first_trade:
             trade_layers(memory, grid, terms, moment, anchor)
+            if terms.setup.wakes_below > 0.0 and not terms.setup.asleep:
+                sleep_if_same(memory, grid, terms, moment, float(anchor))
         bond_floor = with_puts(bond_floor, terms, moment, moment.start)
         if moment.snapshot >= 0:
             record(out, spots, memory, grid, terms, moment, anchor, bond_floor, True)
@@ -200,13 +201,8 @@ def _advance(
                     time = step_tally(memory, grid, terms, span, rates, step, number, time)
     if span.capped:
         _note_cash_call(out, work_of(memory, 0), grid, step.early_anchor)
-    if terms.setup.wakes_below > 0.0 and step.early < terms.contract.barred_until + INSTANT:
-        limit = terms.setup.wakes_below / float(step.early_anchor)
-        for number in range(terms.contract.layers):
-            work = work_of(memory, number)
-            if is_stepped(terms, number, span) and _converts_below(work, grid, limit):
-                wake_layers(memory, terms, span, step.early)
-                break
+    if terms.setup.asleep:
+        wake_if_barred(memory, grid, terms, span, step.early, float(step.early_anchor))
 
 
 @inlined
@@ -227,17 +223,3 @@ def _note_cash_call(out: Column[Number], work: Work, grid: Grid, anchor: Number)
             if rise < MOSTLY_CASH * (anchor * grid.parity[node + 1] - parity):
                 out[DEEPEST_CASH_CALL] = min(out[DEEPEST_CASH_CALL], parity / cap[node])
             return
-
-
-@inlined
-def _converts_below(work: Work, grid: Grid, limit: float) -> bool:
-    window = window_of(work)
-    for vertex in range(window.first, window.last):
-        if grid.parity[2 * vertex] > limit:
-            break
-        if (
-            work.contact[vertex] == FLOOR
-            and work.floor.cash[2 * vertex] < work.floor.value[2 * vertex]
-        ):
-            return True
-    return False
