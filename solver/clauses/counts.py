@@ -26,7 +26,7 @@ _CLEAR = 1.15  # with a trigger this many times the call price, waiting gains th
 # daily, of a day; and the widest element at a trigger that the mesh does not rest on.
 _CORE_PER_OVERSHOOT, _CORE_ARMED = 4.0, 6.0 * DAILY
 _WIDTH_PER_OVERSHOOT = 0.8
-_STEPS_IDLE, _STEPS_ARMED = 6.0, 12.0  # a year
+_STEPS_IDLE, _STEPS_ARMED = 5.0, 12.0  # a year
 _IDLE = State()
 
 

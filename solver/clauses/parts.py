@@ -108,6 +108,7 @@ class Needs:
     restored: list[float] = field(default_factory=list)  # parities that the bond may jump to
     near_until: float = 0.0  # a finer mesh is needed from today to this time
     near_core: float = math.inf
+    near_spacing: float = math.inf
     near_features: list[Feature] = field(default_factory=list)
     least_steps: float = 0.0  # a year
     trading_steps: float = 0.0  # a year, while layers trade

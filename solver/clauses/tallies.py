@@ -28,7 +28,8 @@ _LONGER = 3  # times the usual correction, for a right that lapses just after th
 _NEAR, _FAR, _FURTHER = 1.6, 2.2, 1.0
 
 # Per unit of volatility: the core of the mesh for these weeks, and its element at the trigger.
-_CORE_TALLY, _WIDTH_TALLY = 3.5 * DAILY, 2.5 * DAILY
+_CORE_TALLY, _WIDTH_TALLY = 2.6 * DAILY, 2.5 * DAILY
+_SPACING_WITH_HISTORY = 0.14  # the next close may then decide, and gamma varies as fast
 
 
 class Placed(NamedTuple):
@@ -104,6 +105,8 @@ def add_tally(parts: Parts, bond: Bond, own: Placed, history: History) -> State:
     )
     needs, trigger = parts.needs, count.trigger_at(count.origin)
     needs.near_until, needs.near_core = max(needs.near_until, end), _CORE_TALLY
+    if history:
+        needs.near_spacing = _SPACING_WITH_HISTORY
     needs.anchors.append(trigger)
     needs.near_features.append(Feature(trigger, _WIDTH_TALLY))
     parts.rest_mesh(0.0, needs.near_until, trigger)

@@ -41,7 +41,9 @@ def assemble_once(mesh: Mesh, element: Element, elasticity: float) -> Floats:
     """For a mesh that no other market is likely to share."""
     scatter = (_small_scatter if mesh.elements <= _SMALL_MESH else _scatter)(mesh.elements)
     fitted = isinstance(mesh, FittedMesh)
-    logs = graded_logs(*mesh) if isinstance(mesh, FittedMesh) else mesh.vertices()
+    logs = (
+        graded_logs(*mesh.grading, *mesh[1:]) if isinstance(mesh, FittedMesh) else mesh.vertices()
+    )
     table = table_of(logs, fitted, float(elasticity), element.rule, scatter.indices)
     if not len(table):
         raise MeshOverflowError

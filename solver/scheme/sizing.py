@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solver.clauses.parts import Feature
 from solver.fem.elements import Floats
-from solver.fem.mesh import FittedMesh
+from solver.fem.mesh import FittedMesh, Grading
 from solver.kernels.layout.grid import MARGIN, reach
 from solver.kernels.records import CREDIT, INSTANT
 from solver.kernels.stepping.schedule import plan_steps
@@ -37,11 +37,11 @@ class _Rule(NamedTuple):
 _FITTED = _Rule(4.25, 0.15, 0.38, 14.0, 29.0, 3.6, 36.0, 5.0)
 _FREE_BOUNDARY = _FITTED._replace(spacing=0.10)
 # Where a clause is approximate, a coarser grid is as good.
-_APPROXIMATE = _Rule(4.25, 0.15, 0.38, 4.0, 9.0, 1.1, 20.0, 4.0)
+_APPROXIMATE = _Rule(3.7, 0.2, 0.55, 4.0, 9.0, 1.1, 20.0, 4.0)
 
 # Finenesses for corners between the nodes, against the spread times the years.
-_SLIGHT_RISK, _PER_RISK, _MOST_FOR_CORNERS = 0.15, 4.0, 2.5
-
+_FOR_CORNERS, _SLIGHT_RISK, _PER_RISK, _MOST_FOR_CORNERS = 4 / 3, 0.15, 4.0, 2.5
+_CORNERS_BELOW, _CORNERS_ABOVE = 0.4, 1.2  # the trigger, in log parity: where a call may be made
 # Outside these bounds the rule has not been measured.
 _VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
 
@@ -107,63 +107,93 @@ def fitted_meshes(
         below = highest_anchor - case.band[0] + min(-scales.falling * time, 2.0)
         return rule.width * volatility * math.sqrt(time) / math.hypot(core, max(above, below))
 
-    def resolving(features: list[Feature], rests: list[float], core: float) -> float:
-        spacing = math.inf
-        for parity, width in features:
-            distance = max(abs(math.log(parity / min(rests))), abs(math.log(parity / max(rests))))
-            spacing = min(spacing, width * volatility / math.hypot(core, distance))
-        return spacing
+    def extent(time: float) -> tuple[float, float]:
+        spread = deviations * scales.most_volatility * math.sqrt(time)
+        falls, rises = scales.falling * time, scales.rising * time
+        return reach(lowest, highest, spread, falls, rises, timeline.dividends)
 
-    def extent(time: float, core: float) -> tuple[float, float, float, float]:
-        low, high = reach(
-            lowest,
-            highest,
-            deviations * scales.most_volatility * math.sqrt(time),
-            scales.falling * time,
-            scales.rising * time,
-            timeline.dividends,
-        )
-        return (
-            low,
-            high,
-            math.asinh((low - highest_anchor) / core),
-            math.asinh((high - lowest_anchor) / core),
-        )
+    def between(grading: Grading, low: float, high: float) -> float:
+        return grading.index_at(high - lowest_anchor) - grading.index_at(low - highest_anchor)
 
-    core = _core(case, needs.core)
-    spacing = min(
-        rule.spacing,
-        needed(maturity, core),
-        resolving(needs.features, needs.anchors or anchors, core),
-    )
-    low, high, first, last = extent(maturity, core)
+    core, rests = _core(case, needs.core), needs.anchors or anchors
+    spacing = min(rule.spacing, needed(maturity, core))
+    grading = _resolving(case, core, spacing, needs.features, rests)
+    grading = _for_corners(case, grading) if needs.corners else grading
+    low, high = extent(maturity)
     if elements is not None:
-        fineness = spacing * elements / (last - first)
-    far_fineness = fineness * (_for_corners(case) if needs.corners and elements is None else 1.0)
-    far, share = _mesh(
-        needs.vertex, core, _rounded(case, spacing / far_fineness), first, last, rival
+        fineness = elements / between(grading, low, high)
+    ends = low - highest_anchor, high - lowest_anchor
+    far, far_count, share = _mesh(case, grading.finer(fineness), *ends, rival)
+
+    near, count, near_until = (
+        far,
+        far_count,
+        needs.near_until + INSTANT if needs.near_until else -1.0,
     )
-    count = far_count = (last - first) / far.spacing
-    near, near_until = far, needs.near_until + INSTANT if needs.near_until else -1.0
+    spacing = spacing if needs.approximate else grading.spacing
     if needed(kinks[0], core) < spacing:
         coarse_from = bisect_left(kinks, True, key=lambda time: needed(time, core) >= spacing)
         near_until = max(near_until, kinks[coarse_from - 1])
     if near_until > 0.0:
         core = _core(case, min(needs.core, needs.near_core))
-        rest = [needs.near_features[-1].parity] if needs.near_features else anchors
-        spacing = min(spacing, needed(kinks[0], core), resolving(needs.near_features, rest, core))
-        _, _, first, last = extent(near_until, core)
-        near, near_share = _mesh(
-            needs.vertex, core, _rounded(case, spacing / fineness), first, last, rival
+        rests = [needs.near_features[-1].parity] if needs.near_features else rests
+        spacing, features = (
+            min(spacing, needs.near_spacing, needed(kinks[0], core)),
+            needs.features + needs.near_features,
         )
-        count, share = max(count, (last - first) / near.spacing), max(share, near_share)
-    return Meshes(far, near, near_until, math.ceil(count), math.ceil(far_count), low, high, share)
+        grading, (nearest, furthest) = (
+            _resolving(case, core, spacing, features, rests),
+            extent(near_until),
+        )
+        ends = nearest - highest_anchor, furthest - lowest_anchor
+        near, count, near_share = _mesh(case, grading.finer(fineness), *ends, rival)
+        count, share = max(count, far_count), max(share, near_share)
+    return Meshes(far, near, near_until, count, far_count, low, high, share)
 
 
-def _for_corners(case: Case) -> float:
+def _resolving(
+    case: Case, core: float, spacing: float, features: list[Feature], rests: list[float]
+) -> Grading:
+    """As this core and spacing, but finer out to any feature that needs it, wherever it rests."""
+    if not features:
+        return Grading(core, spacing)
+    lowest, highest, volatility = min(rests), max(rests), case.scales.least_volatility
+    places = [
+        (width * volatility, math.log(highest / parity), math.log(parity / lowest))
+        for parity, width in features
+    ]
+    needs = [(width, max(under, over)) for width, under, over in places]
+    inner = min([width / math.hypot(core, distance) for width, distance in needs])
+    if inner >= spacing or not case.timeline.needs.approximate:
+        return Grading(core, min(inner, spacing))
+
+    # The anchor need be no finer than it was, so the core widens.
+    at_anchor = min(core * spacing, *[width for width, _ in needs])
+    for_each = [
+        math.sqrt(width * width - at_anchor * at_anchor) / distance
+        for width, distance in needs
+        if distance > 0.0
+    ]
+    wider = min([spacing, *for_each])
+    if wider > inner:
+        core, inner = at_anchor / wider, wider
+    below = max([0.0, *[under + width for width, under, _ in places]])
+    above = max([0.0, *[over + width for width, _, over in places]])
+    return Grading(core, inner, spacing, below, above)
+
+
+def _for_spread(case: Case) -> float:
     """V jumps where a call touches a corner, which matters more at a wider spread."""
     risk = case.forwards.integral(CREDIT, case.bond.maturity)
     return min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
+
+
+def _for_corners(case: Case, grading: Grading) -> Grading:
+    core, spacing, outer, below, above = grading
+    if not outer:
+        outer, below, above = spacing, 0.0, 0.0
+    below, above = max(below, _CORNERS_BELOW), max(above, _CORNERS_ABOVE)
+    return Grading(core, spacing / (_FOR_CORNERS * _for_spread(case)), outer, below, above)
 
 
 def _core(case: Case, per_volatility: float) -> float:
@@ -183,29 +213,30 @@ def _rounded(case: Case, size: float) -> float:
 
 
 def _mesh(
-    vertex: float, core: float, spacing: float, first: float, last: float, rival: bool
-) -> tuple[FittedMesh, float]:
-    """`first` and `last` are the ends that it needs, as arguments of the sinh.
+    case: Case, grading: Grading, low: float, high: float, rival: bool
+) -> tuple[FittedMesh, int, float]:
+    """One that reaches from `low` to `high` of the anchor, and how many elements that takes.
 
-    A whole number of elements lie between the anchor and `vertex`. Where the next number is as
+    A whole number of them lie between the anchor and `Needs.vertex`. Where the next number is as
     good, that mesh is the `rival`, and its price gets the share returned, to keep them continuous.
     """
-    wanted, share = math.asinh(vertex / core) / spacing, 0.0
+    needs, share = case.timeline.needs, 0.0
+    core, spacing = grading.core, _rounded(case, grading.spacing)
+    wanted = math.asinh(needs.vertex / core) / spacing
     if (between := round(wanted)) > 1:
         share = max(0.5 - 0.5 * (0.5 - abs(wanted - between)) / _RIVALRY, 0.0)
         if rival and share > 0.0:
             between += 1 if wanted > between else -1
-        aligned = vertex / math.sinh(between * spacing)
-        first, last = (math.asinh(math.sinh(end) * core / aligned) for end in (first, last))
-        core = aligned
-    furthest = max(-first, last)
-    block = 8 << (int((last - first) / spacing) >> 7).bit_length()
-    lowest = math.floor((first / spacing - MARGIN) / block) * block
-    highest = math.ceil((last / spacing + MARGIN) / block) * block
-    outermost = core * spacing * math.cosh(furthest)
-    return FittedMesh(
-        core, spacing, lowest, highest, float(1 << int(outermost).bit_length())
-    ), share
+        core = needs.vertex / math.sinh(between * spacing)
+    grading = Grading(core, spacing, *grading[2:])
+    first, last = grading.index_at(low), grading.index_at(high)
+    # Whole blocks let nearby markets share an assembly.
+    block = 1 if needs.approximate else 8 << (int(last - first) >> 7).bit_length()
+    lowest = math.floor((first - MARGIN) / block) * block
+    highest = math.ceil((last + MARGIN) / block) * block
+    outermost = max(spacing, grading.outer) * math.hypot(core, max(-low, high))
+    mesh = FittedMesh(grading, lowest, highest, float(1 << int(outermost).bit_length()))
+    return mesh, math.ceil(last - first), share
 
 
 def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
@@ -217,7 +248,7 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
     return plan_steps(
         case.timeline.arrays.periods,
         max(least, needs.least_steps) * fineness,
-        needs.trading_steps * fineness,
+        needs.trading_steps * fineness * (_for_spread(case) if needs.corners else 1.0),
         rule.to_kink * fineness,
         rule.per_spread * math.sqrt(scales.most_volatility) * fineness,
         rule.grading * needs.grading * fineness,

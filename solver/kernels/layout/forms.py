@@ -18,9 +18,18 @@ _fill_graded = inlined(fill_graded)
 
 
 @brief_entry_point
-def graded_logs(core: float, spacing: float, first: int, last: int, widest: float) -> Floats:
+def graded_logs(
+    core: float,
+    spacing: float,
+    outer: float,
+    below: float,
+    above: float,
+    first: int,
+    last: int,
+    widest: float,
+) -> Floats:
     logs = np.empty(last - first + 1)
-    _fill_graded(logs, core, spacing, first, widest)
+    _fill_graded(logs, core, spacing, outer, below, above, first, widest)
     return logs
 
 

@@ -1,4 +1,4 @@
-"""Barred layers sleep while no holder would convert near the trigger: the bar then costs nothing."""
+"""Barred layers sleep while nobody would convert near the trigger: the bar then costs nothing."""
 
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.layout.grid import Grid

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver.fem.elements import LUMPED_P1, LUMPED_P2, P2
-from solver.fem.mesh import FittedMesh, UniformMesh
+from solver.fem.mesh import FittedMesh, Grading, UniformMesh
 from solver.kernels.layout.grid import FLOATS_PER_NODE
 from solver.scheme.assembly import assemble
 
@@ -23,7 +23,9 @@ def times(bands, values):
 
 
 def test_the_fitted_mesh_holds_a_bond_and_a_share_exactly():
-    parity, (mass, diffusion, drift) = unpack(assemble(FittedMesh(0.2, 0.4, -8, 8), LUMPED_P2))
+    parity, (mass, diffusion, drift) = unpack(
+        assemble(FittedMesh(Grading(0.2, 0.4), -8, 8), LUMPED_P2)
+    )
 
     assert times(mass, parity) == pytest.approx(parity[1:-1])
     assert times(drift, 3 + parity) == pytest.approx(parity[1:-1])
@@ -51,3 +53,14 @@ def test_the_cache_is_bounded():
     for elements in range(3001, 3010):
         assemble(UniformMesh(-6.0, 2.0, elements), P2)
     assert assemble(UniformMesh(-6.0, 2.0, 3000), P2) is not first
+
+
+@pytest.mark.parametrize("below", [0.0, 0.4, 1.3])
+def test_a_graded_mesh_widens_smoothly_and_knows_where_its_vertices_lie(below):
+    grading = Grading(0.2, 0.1, 0.25, below, 0.15)
+    vertices = FittedMesh(grading, -30, 20).vertices()
+    widths = np.diff(vertices)
+
+    assert list(map(grading.index_at, vertices)) == pytest.approx(range(-30, 21))
+    assert np.abs(np.diff(np.log(widths))).max() < 0.26
+    assert widths[-1] / widths[-2] == pytest.approx(np.exp(0.25), rel=0.01)
