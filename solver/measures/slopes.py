@@ -14,7 +14,7 @@ from solver.checks.inputs import Inputs
 from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.compiler.lanes import WIDTH
-from solver.kernels.records import CREDIT, RATE, VALUE, VOLATILITY, YIELD
+from solver.kernels.records import CASH, CREDIT, RATE, VALUE, VOLATILITY, YIELD
 from solver.measures.posing import Posed, clean_price, growth_between, settled
 from solver.models.curves import raised
 from solver.models.forwards import forwards_of, parallel_shift, pillar_shifts
@@ -30,6 +30,9 @@ _LANE_BUMP = 1e-7
 _INPUT_BUMP = 1e-5  # and of the fit's tolerance
 # Over more kinks than this a lane can stray from the decisions that it follows, without bound.
 _MOST_KINKS, _WIDE_BUMP = 500, 1e-3
+# Spread × years; and that times V's fall with volatility. Past either, corners put vega 1% out.
+_RIPPLING, _SPIKE = 0.25, 6.0
+_HALF_A_POINT = 0.005
 _LANES = WIDTH - 1
 _MOST_BUCKET_WORK = 2 * MAX_WORK
 _SPLITTING_FINENESS = 0.6  # enough to share a known sum between two buckets
@@ -161,11 +164,30 @@ def _along_shifts(
         lanes.append(np.sum([shifts[index] for index in sharing], axis=0))
     solution = settled(case, parities, _scenarios(case, lanes), parities.shape[1])
     found = _lane_slopes(case, solution, lanes)
+    if _vega_spikes(case, solution):
+        across_a_point = _bumped_slope(case, solution.grid, shifts[0], _HALF_A_POINT)
+        found[0] = _at_settlement(case, solution, shifts[:1], [across_a_point])[0]
     slopes = dict(zip(alone, found, strict=False))
     if sharing:
         parts = _split(case, solution, found[-1], [shifts[index] for index in sharing])
         slopes.update(zip(sharing, parts, strict=True))
     return solution, [slopes.get(index, 0.0) for index in range(len(shifts))]
+
+
+def _vega_spikes(case: Case, solution: Solution) -> bool:
+    """As a call starts to touch a make-whole's corner, V drains within a tenth of a point of
+    volatility. The slope there says nothing of a whole point."""
+    if not case.timeline.needs.corners:
+        return False
+    assert solution.lanes is not None
+    cash, bumped = solution.lanes[TODAY + CASH, :2].tolist()
+    risk = case.forwards.integral(CREDIT, case.bond.maturity)
+    return bool(risk > _RIPPLING or risk * (cash - bumped) / _LANE_BUMP > _SPIKE)
+
+
+def _bumped_slope(case: Case, grid: Discretisation, shift: Floats, bump: float) -> float:
+    up, down = (solve(case, grid, case.at_spot(), shift=by * shift).value for by in (bump, -bump))
+    return (up - down) / (2.0 * bump)
 
 
 def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
@@ -207,13 +229,7 @@ def _lane_slopes(case: Case, solution: Solution, shifts: list[Floats]) -> list[f
 def _by_bumps(case: Case, parities: Floats, shifts: list[Floats]) -> tuple[Solution, list[float]]:
     solution = settled(case, parities, None, parities.shape[1])
     grid = _within_limit(affordable(case)[0], len(shifts))
-
-    def slope(shift: Floats) -> float:
-        bumps = (_WIDE_BUMP * shift, -_WIDE_BUMP * shift)
-        up, down = (solve(case, grid, case.at_spot(), shift=bump).value for bump in bumps)
-        return (up - down) / (2.0 * _WIDE_BUMP)
-
-    slopes = [slope(shift) if shift.any() else 0.0 for shift in shifts]
+    slopes = [_bumped_slope(case, grid, each, _WIDE_BUMP) if each.any() else 0.0 for each in shifts]
     return solution, _at_settlement(case, solution, shifts, slopes)
 
 

@@ -118,7 +118,8 @@ def fitted_meshes(
     core, rests = _core(case, needs.core), needs.anchors or anchors
     spacing = min(rule.spacing, needed(maturity, core))
     grading = _resolving(case, core, spacing, needs.features, rests)
-    grading = _for_corners(case, grading) if needs.corners else grading
+    if needs.corners:
+        grading = _for_corners(case, grading)
     low, high = extent(maturity)
     if elements is not None:
         fineness = elements / between(grading, low, high)
@@ -182,18 +183,15 @@ def _resolving(
     return Grading(core, inner, spacing, below, above)
 
 
-def _for_spread(case: Case) -> float:
+def _for_corners(case: Case, grading: Grading) -> Grading:
     """V jumps where a call touches a corner, which matters more at a wider spread."""
     risk = case.forwards.integral(CREDIT, case.bond.maturity)
-    return min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
-
-
-def _for_corners(case: Case, grading: Grading) -> Grading:
+    wide = min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
     core, spacing, outer, below, above = grading
     if not outer:
         outer, below, above = spacing, 0.0, 0.0
     below, above = max(below, _CORNERS_BELOW), max(above, _CORNERS_ABOVE)
-    return Grading(core, spacing / (_FOR_CORNERS * _for_spread(case)), outer, below, above)
+    return Grading(core, spacing / (_FOR_CORNERS * wide), outer, below, above)
 
 
 def _core(case: Case, per_volatility: float) -> float:
@@ -248,7 +246,7 @@ def graded_steps(case: Case, fineness: float, total: int, most: int) -> Floats:
     return plan_steps(
         case.timeline.arrays.periods,
         max(least, needs.least_steps) * fineness,
-        needs.trading_steps * fineness * (_for_spread(case) if needs.corners else 1.0),
+        needs.trading_steps * fineness,
         rule.to_kink * fineness,
         rule.per_spread * math.sqrt(scales.most_volatility) * fineness,
         rule.grading * needs.grading * fineness,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solver import Bond, Curve, Numerics, Put, greeks, price, regular_coupons, surface
-from tests.solver.bonds import BENCHMARK, MARKET, one_touch
+from tests.solver.bonds import BENCHMARK, MARKET, made_up_bonds, one_touch
 from tests.support.requests import GREEN_PLAINS, HUISHENG, resolved
 
 FINE = Numerics(elements=400, steps=600)
@@ -38,6 +38,14 @@ def test_vega_with_a_make_whole_table():
     inputs = resolved(GREEN_PLAINS).inputs
     vega = repriced(inputs.bond, inputs.market, "volatility", 0.005, 0.01)
     assert greeks(inputs.bond, inputs.market).vega == pytest.approx(vega, abs=0.005)
+
+
+@pytest.mark.parametrize("index", [221, 222, 264])
+def test_vega_is_for_a_whole_point_where_a_call_starts_to_touch_a_corner(index):
+    """The slope at the very volatility of each is 0.07 to 0.14 from that."""
+    bond, market, _ = made_up_bonds(index + 1, seed=5)[index]
+    vega = repriced(bond, market, "volatility", 0.005, 0.01)
+    assert greeks(bond, market).vega == pytest.approx(vega, abs=0.02)
 
 
 def test_gamma_is_smooth_from_request_to_request():
