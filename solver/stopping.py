@@ -48,6 +48,10 @@ _NEVER = Stop()
 _watched = ContextVar("stop", default=_NEVER)
 
 
+def watched() -> Stop | None:
+    return None if (stop := _watched.get()) is _NEVER else stop
+
+
 def raise_if_stopped() -> None:
     """For any loop in Python that can run for more than a few milliseconds."""
     if _watched.get().flag[0]:

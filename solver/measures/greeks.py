@@ -1,12 +1,16 @@
 """The Greeks, and a ladder of spots."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 
+from solver.beside import beside
 from solver.checks.inputs import checked, checked_spots
 from solver.clauses.counting import after_close
 from solver.clauses.interest import INSTANT
+from solver.fem.elements import Floats
 from solver.kernels.records import (
     BOND_FLOOR,
     CALL,
@@ -42,8 +46,12 @@ def greeks(
     problem = posed(checked(bond, market, model, numerics), spots)
     case, per_spot = problem.case, problem.parity_per_spot
     row = [case.parity, *(spot * per_spot for spot in spots)]
-    solution, slopes = solved_with_slopes(problem, np.array((row, row)))
-    base = price_from(problem, solution)
+    counts = case.timeline.reads_history
+    with beside(partial(_after_a_close, case)) if counts else nullcontext(lambda: None) as counted:
+        solution, slopes = solved_with_slopes(problem, np.array((row, row)))
+        base = price_from(problem, solution)
+        tomorrow = _tomorrow(case, solution, len(row), counted())
+
     forward, ratio = growth_between(case, 0.0, case.bond.settlement), case.bond.conversion_ratio
     readings = solution.results[TODAY : TODAY + READING_FIELDS * len(row)] * forward
     at_spot, *rungs = readings.reshape(-1, READING_FIELDS).tolist()
@@ -54,7 +62,7 @@ def greeks(
         parity_delta=at_spot[SLOPE],
         parity_gamma=at_spot[CURVATURE],
         vega=slopes.volatility * _PERCENT,
-        theta=_tomorrow(case, solution, len(row)) + slopes.refit - base.dirty_price,
+        theta=tomorrow + slopes.refit - base.dirty_price,
         rho=sum(rhos),
         credit01=slopes.credit * _BASIS_POINT,
         dividend01=slopes.dividend_yield * _BASIS_POINT,
@@ -73,15 +81,18 @@ def greeks(
     )
 
 
-def _tomorrow(case: Case, solution: Solution, spots: int) -> float:
+def _after_a_close(case: Case) -> Floats | None:
+    """Tomorrow's reading, with the next close taken to be at today's spot."""
+    time, parities = min(DAY, case.bond.maturity), np.array([case.parity])
+    return read_with_history(case, after_close(case.market), time, parities)
+
+
+def _tomorrow(case: Case, solution: Solution, spots: int, counted: Floats | None) -> float:
     """The dirty price a day on at the same spot, with any coupon that has gone added back."""
     bond, interest = case.bond, case.timeline.interest
     start = TODAY + 1 + READING_FIELDS * spots
-    reading = solution.results[start : start + READING_FIELDS].tolist()
-    time = min(DAY, bond.maturity)
-    if case.timeline.reads_history:  # the next close is taken to be at today's spot
-        counted = read_with_history(case, after_close(case.market), time, np.array([case.parity]))
-        reading = reading if counted is None else counted[0].tolist()
+    uncounted, time = solution.results[start : start + READING_FIELDS], min(DAY, bond.maturity)
+    reading = (uncounted if counted is None else counted[0]).tolist()
     settlement = bond.next_day_settlement
     settlement = min(bond.settlement + DAY if settlement is None else settlement, bond.maturity)
 

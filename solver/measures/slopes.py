@@ -35,7 +35,7 @@ _RIPPLING, _SPIKE = 0.25, 6.0
 _HALF_A_POINT = 0.005
 _LANES = WIDTH - 1
 _MOST_BUCKET_WORK = 2 * MAX_WORK
-_SPLITTING_FINENESS = 0.6  # enough to share a known sum between two buckets
+_SPLITTING_BUMP = 1e-4
 _NAMES = {VOLATILITY: "volatility", CREDIT: "credit", YIELD: "dividend_yield", RATE: "rate"}
 
 
@@ -154,8 +154,9 @@ def _price_on(case: Case, grid: Discretisation) -> float:
 def _along_shifts(
     case: Case, parities: Floats, shifts: list[Floats]
 ) -> tuple[Solution, list[float]]:
-    """Shifts that find no lane of their own share one, and coarser solves then split its sum."""
-    moving = [index for index, shift in enumerate(shifts) if index < 3 or shift.any()]
+    """Shifts that find no lane of their own share one, and further solves then split its sum."""
+    moves = np.abs(shifts).max(axis=1).tolist()
+    moving = [index for index in range(len(shifts)) if index < 3 or moves[index]]
     # The earliest pillars matter least.
     sharing = moving[3 : len(moving) - _LANES + 4] if len(moving) > _LANES else []
     alone = [index for index in moving if index not in sharing]
@@ -191,10 +192,15 @@ def _bumped_slope(case: Case, grid: Discretisation, shift: Floats, bump: float) 
 
 
 def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
+    assert solution.lanes is not None
+    if len(shifts) == 2:  # one plain solve costs a third of the lanes
+        bumped = solve(case, solution.grid, case.at_spot(), shift=_SPLITTING_BUMP * shifts[0]).value
+        slope = (bumped - float(solution.lanes[TODAY + VALUE, 0])) / _SPLITTING_BUMP
+        (first,) = _at_settlement(case, solution, shifts[:1], [slope])
+        return [first, total - first]
     batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
-    fineness = _SPLITTING_FINENESS if len(shifts) == 2 else 1.0
     is_given = case.numerics is not DEFAULT_NUMERICS
-    grid = _within_limit(solution.grid if is_given else affordable(case, fineness)[0], len(batches))
+    grid = _within_limit(solution.grid if is_given else affordable(case)[0], len(batches))
     parts: list[float] = []
     for batch in batches:
         lanes = solve(case, grid, case.at_spot(), _scenarios(case, batch))

@@ -59,7 +59,7 @@ def _scatter(elements: int) -> "sparse.csc_array[np.float64]":
     return sparse.csc_array((np.ones(len(row)), (places, entries)), shape=(5 * nodes, len(row)))
 
 
-_small_scatter = lru_cache(_SMALL_MESH // 4)(_scatter)
+_small_scatter = lru_cache(_SMALL_MESH)(_scatter)
 _small = lru_cache(_SMALL_MESHES_KEPT)(assemble_once)
 _medium = lru_cache(_MEDIUM_MESHES_KEPT)(assemble_once)
 _large = lru_cache(_LARGE_MESHES_KEPT)(assemble_once)

@@ -228,8 +228,8 @@ def _mesh(
         core = needs.vertex / math.sinh(between * spacing)
     grading = Grading(core, spacing, *grading[2:])
     first, last = grading.index_at(low), grading.index_at(high)
-    # Whole blocks let nearby markets share an assembly.
-    block = 1 if needs.approximate else 8 << (int(last - first) >> 7).bit_length()
+    # Whole blocks let nearby markets share an assembly, or at least its pattern.
+    block = 2 if needs.approximate else 8 << (int(last - first) >> 7).bit_length()
     lowest = math.floor((first - MARGIN) / block) * block
     highest = math.ceil((last + MARGIN) / block) * block
     outermost = max(spacing, grading.outer) * math.hypot(core, max(-low, high))
