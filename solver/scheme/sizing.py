@@ -39,9 +39,10 @@ _FREE_BOUNDARY = _FITTED._replace(spacing=0.10)
 # Where a clause is approximate, a coarser grid is as good.
 _APPROXIMATE = _Rule(3.7, 0.2, 0.55, 4.0, 9.0, 1.1, 20.0, 4.0)
 
-# Finenesses for corners between the nodes, against the spread times the years.
-_FOR_CORNERS, _SLIGHT_RISK, _PER_RISK, _MOST_FOR_CORNERS = 4 / 3, 0.15, 4.0, 2.5
-_CORNERS_BELOW, _CORNERS_ABOVE = 0.4, 1.2  # the trigger, in log parity: where a call may be made
+# The fineness where rights are used, and how far below and above the anchor that is, in log parity.
+_FOR_EXERCISE, _USED_BELOW, _USED_ABOVE = 4 / 3, 0.4, 1.2
+# More for corners between the nodes, against the spread times the years.
+_SLIGHT_RISK, _PER_RISK, _MOST_FOR_CORNERS = 0.15, 4.0, 2.5
 # Outside these bounds the rule has not been measured.
 _VOLATILITIES, _MOST_RATE, _MOST_YEARS, _MOST_PARITY = (0.14, 1.2), 0.16, 31.0, 500.0
 
@@ -118,8 +119,8 @@ def fitted_meshes(
     core, rests = _core(case, needs.core), needs.anchors or anchors
     spacing = min(rule.spacing, needed(maturity, core))
     grading = _resolving(case, core, spacing, needs.features, rests)
-    if needs.corners:
-        grading = _for_corners(case, grading)
+    if needs.corners or (needs.approximate and needs.free_boundary):
+        grading = _for_exercise(case, grading)
     low, high = extent(maturity)
     if elements is not None:
         fineness = elements / between(grading, low, high)
@@ -183,15 +184,17 @@ def _resolving(
     return Grading(core, inner, spacing, below, above)
 
 
-def _for_corners(case: Case, grading: Grading) -> Grading:
-    """V jumps where a call touches a corner, which matters more at a wider spread."""
-    risk = case.forwards.integral(CREDIT, case.bond.maturity)
+def _for_exercise(case: Case, grading: Grading) -> Grading:
+    """Finer where a right is used. V jumps at a corner, which matters more at a wider spread."""
+    risk = (
+        case.forwards.integral(CREDIT, case.bond.maturity) if case.timeline.needs.corners else 0.0
+    )
     wide = min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
     core, spacing, outer, below, above = grading
     if not outer:
         outer, below, above = spacing, 0.0, 0.0
-    below, above = max(below, _CORNERS_BELOW), max(above, _CORNERS_ABOVE)
-    return Grading(core, spacing / (_FOR_CORNERS * wide), outer, below, above)
+    below, above = max(below, _USED_BELOW), max(above, _USED_ABOVE)
+    return Grading(core, spacing / (_FOR_EXERCISE * wide), outer, below, above)
 
 
 def _core(case: Case, per_volatility: float) -> float:

@@ -22,7 +22,7 @@ from solver.kernels.algebra.stages import (
     grow_top,
 )
 from solver.kernels.compiler.compiling import inlined, kernel
-from solver.kernels.compiler.runs import across, anywhere, where
+from solver.kernels.compiler.runs import across, anywhere
 from solver.kernels.exercise.anchors import anchor_at
 from solver.kernels.exercise.free_boundary import apply_contact
 from solver.kernels.exercise.newton import solve_stage
@@ -37,6 +37,7 @@ from solver.kernels.stepping.operators import Step, operator_over, spare_midpoin
 from solver.kernels.stepping.sources import add_elastic_default, add_sources
 
 _MOST_ROUNDS = 12
+_SLOW_DRAIN, _REACH = 0.5, (1.0 - GAMMA) / GAMMA
 
 
 @kernel
@@ -201,12 +202,18 @@ def _reset_once(work: Work, window: Window) -> None:
 
 @inlined
 def _drain_once(work: Work, window: Window) -> None:
-    """Likewise a decision that has drained V in the first stage cannot drain it past its target."""
+    """Likewise a decision that has drained V in the first stage cannot drain it past its target.
+
+    This fades in with the rate, and out with the way left to go, so that the price takes no step.
+    """
     start, staged = work.start.cash, work.now.cash
     for node in across(start, 2 * window.first, 2 * window.last + 1):
-        reaction = float(work.system.reaction[node])
-        if anywhere(reaction > 1.0, node):
-            target = float(work.drained_to[node]) / reaction
-            ahead = float(carried_on(start, staged, node)) - target
-            overshoots = (reaction > 1.0) & (ahead * (float(start[node]) - target) < 0.0)
-            start[node] = where(overshoots, staged[node], start[node])
+        reaction = work.system.reaction[node]
+        if anywhere(reaction > _SLOW_DRAIN, node):
+            target = work.drained_to[node] / max(reaction, _SLOW_DRAIN)
+            ahead, to_go = carried_on(start, staged, node), _REACH * (start[node] - target)
+            back = min(max(target - ahead, min(to_go, 0.0)), max(to_go, 0.0))
+            back *= min(max(reaction / _SLOW_DRAIN - 1.0, 0.0), 1.0)
+            # The same move of both ends moves what is carried on by as much.
+            start[node] += back
+            staged[node] += back
