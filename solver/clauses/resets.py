@@ -22,7 +22,7 @@ _MOST_LEVELS = 8
 _USUAL_VOLATILITY = 0.3  # stands for all but low ones: a level more or less is a step in the price
 _CLOSING_IN = 1.35  # levels lie closer towards the floor, by this power
 _SHORTEST_GAP = 0.1  # years
-_STEPS_IN_GAP, _STEPS_PER_REVISION = 6.0, 5.0
+_STEPS_IN_GAP, _STEPS_PER_REVISION = 8.0, 5.0
 # Cut after cut brings the bond back to the kink at maturity, where V jumps.
 _FAR_FLOOR, _GRADING_WITH_FAR_FLOOR = 1.0, 3.5
 _WIDTH = 0.2  # of elements where a reset leaves a kink, per unit of volatility

@@ -23,6 +23,7 @@ _NEAREST, _FURTHEST = -0.5, 0.75
 # A step too short to carry news across half an element cannot place the boundary within it. The
 # correction fades in as the end vertex's share in its midpoint grows to this.
 _FULL_SHARE = 0.1
+_FLATTEST = 0.25  # of the gap's curvature in the middle of its element
 
 
 @kernel
@@ -194,10 +195,15 @@ def _touch(
     place = lift = 0.0 * gap[0]
     for _ in range(5):
         _, slope, bend, twist = _plus(gap, response, lift)
-        curvature = 2.0 * bend + 6.0 * twist * place
-        if not side * curvature < 0.0:
+        # A gap that flattens out would throw the place about, and the price would take steps.
+        within, here = (
+            -side * (2.0 * bend - 3.0 * twist),
+            -side * (2.0 * bend + 6.0 * twist * place),
+        )
+        curvature = max(here, _FLATTEST * within)
+        if not curvature > 0.0:
             return place, lift + UNLIMITED
-        place -= (slope + place * (2.0 * bend + 3.0 * twist * place)) / curvature
+        place += side * (slope + place * (2.0 * bend + 3.0 * twist * place)) / curvature
         place = tamed(min(max(place, _NEAREST), furthest), WILDEST)
         lift = -_at(gap, place) / _at(response, place)
     return place, lift
