@@ -119,16 +119,15 @@ def uncounted_days(bond: Bond, market: Market) -> list[Notice]:
 
 
 def _uncounted(side: float) -> Notice:
-    code, where, used = (
-        ("spot_above_trigger", "at or above a soft call's", "called")
-        if side > 0.0
-        else ("spot_below_trigger", "below a conditional put's", "put")
-    )
-    return Notice(
-        code,
-        f"The spot is {where} trigger, and with neither `closes` nor `days_counted` no days "
-        f"are taken as counted yet. If some are, the bond may be {used} sooner than priced.",
-    )
+    def message(where: str, used: str) -> str:
+        return (
+            f"The spot is {where} trigger, and with neither `closes` nor `days_counted` no days "
+            f"are taken as counted yet. If some are, the bond may be {used} sooner than priced."
+        )
+
+    if side > 0.0:
+        return Notice("spot_above_trigger", message("at or above a soft call's", "called"))
+    return Notice("spot_below_trigger", message("below a conditional put's", "put"))
 
 
 def _join(runs: list[list[Offer]], offer: Offer, window: int) -> None:
