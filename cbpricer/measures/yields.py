@@ -5,10 +5,10 @@ import itertools
 import math
 
 import numpy as np
-from scipy.optimize import brentq
 
 from cbpricer.resolve.clock import INSTANT
 from cbpricer.resolve.schedule import Period, Schedule
+from solver.roots import crossing
 from solver.terms import Bond, Curve, Put
 
 # Of the growth in one period, in logs. Past this a yield says nothing, and soon overflows.
@@ -67,12 +67,14 @@ class Yields:
         periods = frequency * np.array([self._years_to(time) for time in (*paid, end)])
 
         def excess(growth: float) -> float:
-            return float(amounts @ np.exp(-growth * periods)) - dirty_price
+            """Far from the root this grows as a line does, not as an exponential."""
+            return math.asinh(float(amounts @ np.exp(-growth * periods)) - dirty_price)
 
         lowest = -min(_MOST_GROWTH, 500.0 / max(periods[-1], 1.0))
-        if not excess(lowest) > 0.0 > excess(_MOST_GROWTH):
+        low, high = (lowest, excess(lowest)), (_MOST_GROWTH, excess(_MOST_GROWTH))
+        if not low[1] > 0.0 > high[1]:
             return None
-        return frequency * math.expm1(brentq(excess, lowest, _MOST_GROWTH, xtol=1e-14, maxiter=500))
+        return frequency * math.expm1(crossing(excess, low, high, 0.0, 1e-14)[0])
 
     def _years_to(self, time: float) -> float:
         index = bisect.bisect_left(self._payments, time - INSTANT)

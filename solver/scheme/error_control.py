@@ -155,6 +155,8 @@ def _until_settled(
         coarser, solution = solution, following
     # Where exercise flickers, two levels can agree by chance.
     flickers = isinstance(case.model, TF) and needs.free_boundary
+    if flickers and not has_deep_cash_call(case, solution):
+        doubt = max(change, earlier)
     tolerable = _TOLERABLE * max(1.0, abs(solution.value) / 100.0) / (4.0 if flickers else 1.0)
     if has_deep_cash_call(case, solution) or doubt * scale < tolerable:
         return solution._replace(doubt=_DOUBT_PER_CHANGE * doubt * scale)
