@@ -156,13 +156,14 @@ _CHANGES: list[Callable[[random.Random, Request], None]] = [
 
 
 def _trial(measure: str, request: Request) -> Trial:
-    """In processor time, so that other work on the machine does not steer the search."""
-    started, outcome = time.process_time(), "priced"
+    """No more than the processor time, so that other work on the machine does not steer it."""
+    wall, processor, outcome = time.perf_counter(), time.process_time(), "priced"
     try:
         MEASURES[measure].run(request)
     except Problem as problem:
         outcome = problem.code
-    return Trial(time.process_time() - started, request, outcome)
+    seconds = min(time.perf_counter() - wall, time.process_time() - processor)
+    return Trial(seconds, request, outcome)
 
 
 def search(measure: str, seconds: float, seed: int) -> tuple[list[Trial], int]:

@@ -8,6 +8,7 @@ so it is simulated once, with a fixed seed.
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -136,13 +137,16 @@ def _walks(needed: int, window: int, followed: int, total: int) -> _Walks:
     )
     states = np.empty((STARTS, _WALKS_KEPT, window), np.uint8)
     cells = np.empty((STARTS, total), np.int16)
-    excess = np.zeros((CELLS, followed + window, PLACES))
+    halves = np.zeros((2, CELLS, followed + window, PLACES))
     at_opening, daily = np.zeros((STARTS, PLACES)), rates / CLOSES_A_YEAR
     futures, starts = random.standard_normal(_FUTURES_A_WALK * total), _scale(window) * _GRADED
     futures = np.concatenate([futures, -futures])
-    follow_walks(
-        needed, starts, pasts, futures, daily, chances, spacing, states, cells, excess, at_opening
-    )
+    inputs = starts, pasts, futures, daily, chances, spacing, states, cells
+    with ThreadPoolExecutor(1) as thread:
+        other_half = thread.submit(follow_walks, needed, 1, *inputs, halves[1], at_opening)
+        follow_walks(needed, 0, *inputs, halves[0], at_opening)
+        other_half.result()
+    excess = halves.sum(axis=0)
     counts = _by_class(cells)
     means = excess.reshape(CELLS, -1) / np.maximum(counts.sum(axis=0), 1.0)[:, None]
     kept = np.ascontiguousarray(cells[:, :_WALKS_KEPT])

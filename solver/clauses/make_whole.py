@@ -28,10 +28,12 @@ def bring(parts: Parts, bond: Bond, is_tf: bool) -> None:
     parts.make_whole += [price * per_share for price in table.share_prices]
     parts.make_whole += [shares / ratio for row in table.shares for shares in row]
     parts.needs.breaks += 4 * len(table.share_prices)
-    for call in bond.calls if is_tf else ():
+    for call in bond.calls:
         if offer_of(call, bond) is None:
             continue
         if counts_days(call):
-            parts.needs.corners = True
-        else:
+            parts.needs.corners |= is_tf
+            continue
+        parts.cap_corners = len(table.share_prices)
+        if is_tf:
             parts.needs.grading = max(parts.needs.grading, _GRADING_FOR_CORNERS)

@@ -79,6 +79,7 @@ def add_offer(parts: Parts, offer: Offer, counted: int = -1) -> None:
     parts.has_call |= is_call
     if notice:
         parts.longest_notice = max(parts.longest_notice, notice)
+        parts.cap_waits |= counted < 0 and offer.lasts
         # From then on a called holder gets that payment, so the call's cost jumps.
         for times in (parts.interest.paid, parts.passed_on):
             for time in times[

@@ -128,6 +128,9 @@ class Parts:
     longest_notice = 0.0
     layers = 1
     knot_count = 0
+    cap_waits = False  # a call that needs no count has notice, which each node must look up
+    cap_corners = 0  # of such a call's payoff
+    finely_simulated: Hashable = None  # see `tallies.add_correction`
     sleeps_above = 0.0  # barred layers are left out while nobody would convert near this parity
 
     def __init__(self, interest: Interest) -> None:

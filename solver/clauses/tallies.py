@@ -124,7 +124,12 @@ def add_correction(parts: Parts, own: Placed, origin: float, states: tuple[int, 
     number, count, trade, armed, _ = own
     followed = _followed(count)
     lapses_within = count.lapses and count.end < origin + followed * TRADING_DAY
-    table = table_for(count.needed, count.window, states, followed, lapses_within)
+    # That takes a longer simulation, and a bond may have one kind of it.
+    kind = count.needed, count.window, followed
+    if lapses_within and parts.finely_simulated is None:
+        parts.finely_simulated = kind
+    is_fine = lapses_within and parts.finely_simulated == kind
+    table = table_for(count.needed, count.window, states, followed, is_fine)
     row = PLACES * STARTS
     before, window, dropped = 0, count.window * TRADING_DAY, 0.0
     for excess in parts.excess:

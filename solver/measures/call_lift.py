@@ -29,6 +29,7 @@ _FLICKERING, _FLICKER_ERROR = 0.5, 0.6
 
 # A make-whole pays for most of what its call takes, so past this it is likely to lift the price.
 _LIKELY = 0.1
+_MOST_WORK = 1_000_000  # a warning is not worth as much work as the price
 
 _without_calls: WeakKeyDictionary[Bond, Bond] = WeakKeyDictionary()
 
@@ -79,8 +80,10 @@ def _uncalled(case: Case, value: float) -> float | None:
             error = _LAYERED_ERROR if plain.timeline.needs.approximate else _COARSE_ERROR
             if value < rough + MATERIAL - error * max(1.0, rough / 200.0):
                 return rough
-        uncalled = solve(plain, affordable(plain)[0], spot).value
+        grid = affordable(plain, most=_MOST_WORK)[0]
+        uncalled = solve(plain, grid, spot).value
         excess = value - uncalled - MATERIAL
-        if abs(excess) < 2.0 * ACCURACY or (flickers and excess > -_FLICKER_ERROR):
+        is_close = abs(excess) < 2.0 * ACCURACY or (flickers and excess > -_FLICKER_ERROR)
+        if is_close and grid.cost < _MOST_WORK / 4:
             uncalled = converged(plain, spot).value
     return uncalled

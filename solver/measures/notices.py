@@ -56,7 +56,8 @@ def _slow_convergence(case: Case, solution: Solution) -> Notice:
 
 
 def _cash_call(case: Case, solution: Solution) -> list[Notice]:
-    lift = solution.value - solve(case, solution.grid, case.at_spot(), call_is_credit=True).value
+    base = solution.cheap or solution
+    lift = base.value - solve(case, base.grid, case.at_spot(), call_is_credit=True).value
     if abs(lift) < MATERIAL:
         return []
     return [

@@ -35,6 +35,7 @@ _RIPPLING, _SPIKE = 0.25, 6.0
 _HALF_A_POINT = 0.005
 _LANES = WIDTH - 1
 _MOST_BUCKET_WORK = 2 * MAX_WORK
+_BUMPS_WORK, _SOLVES_IN_LANES = 12_000_000, 4
 _SPLITTING_BUMP = 1e-4
 _NAMES = {VOLATILITY: "volatility", CREDIT: "credit", YIELD: "dividend_yield", RATE: "rate"}
 
@@ -69,8 +70,8 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
     along = _along_shifts if len(case.timeline.kinks) <= _MOST_KINKS else _by_bumps
     try:
         solution, slopes = along(case, parities, shifts)
-    except StrayLaneError:
-        solution, slopes = _by_bumps(case, parities, shifts)
+    except StrayLaneError as error:
+        solution, slopes = _by_bumps(case, parities, shifts, error.settled)
     refit = slopes.pop() if len(slopes) > len(moves) else 0.0
     fx = problem.inputs.market.fx
     is_elastic = isinstance(case.model, AFV) and case.model.hazard_elasticity > 0.0
@@ -81,7 +82,7 @@ def solved_with_slopes(problem: Posed, parities: Floats) -> tuple[Solution, Slop
     if moving := [(index, move) for index, move in enumerate(moves) if move.amounts is not None]:
         # The ladder's spots are left out of both sides of each difference.
         plain = case_of(replace(case.bond), case.market, case.model, case.numerics)
-        grid = _within_limit(affordable(plain)[0], len(moving))
+        grid = _grid_for(plain, len(moving), len(moving) + 1)
         base = _price_on(plain, grid)
         for index, move in moving:
             slopes[index] += (_price_on(_with_amounts(case, move), grid) - base) / move.bump
@@ -200,13 +201,21 @@ def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -
         return [first, total - first]
     batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
     is_given = case.numerics is not DEFAULT_NUMERICS
-    grid = _within_limit(solution.grid if is_given else affordable(case)[0], len(batches))
+    if is_given:
+        grid = _within_limit(solution.grid, len(batches))
+    else:
+        grid = _grid_for(case, len(batches), _SOLVES_IN_LANES * len(batches))
     parts: list[float] = []
     for batch in batches:
         lanes = solve(case, grid, case.at_spot(), _scenarios(case, batch))
         parts += _lane_slopes(case, lanes, batch)
     missing = (total - sum(parts)) / (sum(map(abs, parts)) or 1.0)
     return [part + missing * abs(part) for part in parts]
+
+
+def _grid_for(case: Case, inputs: int, solves: int) -> Discretisation:
+    """The price's first grid, or a coarser one if so many solves would take too long on that."""
+    return _within_limit(affordable(case, most=_BUMPS_WORK / max(solves, 4))[0], inputs)
 
 
 def _within_limit(grid: Discretisation, solves: int) -> Discretisation:
@@ -232,9 +241,11 @@ def _lane_slopes(case: Case, solution: Solution, shifts: list[Floats]) -> list[f
     return _at_settlement(case, solution, shifts, [(each - value) / _LANE_BUMP for each in bumped])
 
 
-def _by_bumps(case: Case, parities: Floats, shifts: list[Floats]) -> tuple[Solution, list[float]]:
-    solution = settled(case, parities, None, parities.shape[1])
-    grid = _within_limit(affordable(case)[0], len(shifts))
+def _by_bumps(
+    case: Case, parities: Floats, shifts: list[Floats], solution: Solution | None = None
+) -> tuple[Solution, list[float]]:
+    solution = solution or settled(case, parities, None, parities.shape[1])
+    grid = _grid_for(case, len(shifts), 2 * len(shifts))
     slopes = [_bumped_slope(case, grid, each, _WIDE_BUMP) if each.any() else 0.0 for each in shifts]
     return solution, _at_settlement(case, solution, shifts, slopes)
 

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
 from solver.clauses.corrections import days_followed, table_for
@@ -24,14 +23,9 @@ def warm_up() -> None:
     with _lanes_compiled_beside():
         price(_BOND, _MARKET)
         price(_BOND, _MARKET, AFV(stock_drop=0.5, calibrate=True))
-        with ThreadPoolExecutor(len(_USUAL_COUNTS)) as threads:
-            list(threads.map(_simulate, _USUAL_COUNTS))
+        for needed, window in _USUAL_COUNTS:
+            table_for(needed, window, (needed,) * window, days_followed(window), False)
     load_lanes()
-
-
-def _simulate(count: tuple[int, int]) -> None:
-    needed, window = count
-    table_for(needed, window, (needed,) * window, days_followed(window), False)
 
 
 def load_lanes() -> None:

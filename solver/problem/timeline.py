@@ -43,6 +43,7 @@ from solver.terms import Bond
 _WEEK = 7 / 365
 _MOST_KINKS = 64  # on which the rule for the grid was measured
 _STEPS_A_KINK, _STEPS_A_PLAIN_KINK, _STEPS_A_TALLIED_DAY = 1.5, 0.3, 0.3
+_STEPS_A_WAIT, _ELEMENTS_A_CORNER = 1.5, 2.0
 _KNOT, _NOTHING = dtype_of(Knot), np.empty(0)
 _payment_of = attrgetter(*Payment._fields)
 _FEW_RECORDS, _FEW_KNOTS = 32, 2000  # more are too large to keep for other bonds
@@ -80,6 +81,7 @@ class Timeline(NamedTuple):
     room: tuple[int, ...]  # what `workspace.sizes_for` takes after the elements
     work_per_step: float  # on an element, as a multiple of an ordinary bond's
     other_work: float  # on an element, in steps of an ordinary bond: at moments, and in tallies
+    corner_work: float  # in each step, as so many more elements
 
     @property
     def reads_history(self) -> bool:
@@ -160,6 +162,7 @@ def _merged(
     spans_in_notice = parts.longest_notice * len(periods) / bond.maturity
     per_step = max(1.0, most_rights / 8) * layers.load * (1.0 + most_trades / 8)
     per_step += (0.5 + spans_in_notice / 10) * most_rights / 2 if spans_in_notice else 0.0
+    per_step += _STEPS_A_WAIT * layers.load * parts.cap_waits
     per_kink = _STEPS_A_KINK if count > 1 or spans_in_notice else _STEPS_A_PLAIN_KINK
     return Timeline(
         arrays,
@@ -176,6 +179,7 @@ def _merged(
         (breaks, count, int(most_trades), layers.states, corrections),
         per_step,
         per_kink * len(kinks) * per_step + _STEPS_A_TALLIED_DAY * layers.tallied,
+        _ELEMENTS_A_CORNER * parts.cap_corners,
     )
 
 

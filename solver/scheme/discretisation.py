@@ -62,7 +62,8 @@ def _cost(case: Case, times: Floats, elements: int, far_elements: int, near_unti
     timeline, steps, used = case.timeline, len(times), float(elements)
     if steps > _MANY_STEPS and not timeline.reads_history:  # the near mesh may have few of them
         used -= np.count_nonzero(times > near_until) / steps * (elements - far_elements)
-    return (used + _OVERHEAD) * (steps * timeline.work_per_step + timeline.other_work)
+    used += _OVERHEAD + timeline.corner_work
+    return used * (steps * timeline.work_per_step + timeline.other_work)
 
 
 def discretise(

@@ -22,7 +22,7 @@ from solver.scheme.discretisation import (
     discretise,
 )
 from solver.scheme.sizing import is_ordinary
-from solver.scheme.solve import TODAY, Solution, mixed, solve
+from solver.scheme.solve import TODAY, Solution, StrayLaneError, mixed, solve
 from solver.terms import TF
 
 ACCURACY = 0.005  # points: what the default numerics promise
@@ -36,6 +36,7 @@ _PRICE_AGREEMENT, _DELTA_AGREEMENT, _GAMMA_AGREEMENT = 0.0005, 0.0003, 0.004
 _LEVELS_FOR_GREEKS = 4  # on an exercise boundary gamma jumps, and would never agree
 # Costs: of a level that is large, the most for a first solve, and for all levels together.
 _AMPLE_WORK, _FIRST_WORK, _MOST_WORK = 400_000, 3_000_000, 10_000_000
+_COARSEST_WORK = 4_000_000  # for a first solve that cannot be made coarser
 _TOLERABLE = 0.05  # points, or this percent of a large price: a greater doubt gives no price
 _FEWEST_ELEMENTS = 48  # on fewer, a coarsened solve can be wild and yet agree with the next
 _FEWEST_FAR = 8  # where it is the near mesh that needs so many
@@ -74,18 +75,29 @@ def converged(
             rival = solve(case, discretise(case, rival=True), parities)
             solution = mixed(solution, rival, grid.rival_share, parities.shape[1])
     if scenarios is not None and solution.lanes is None:
-        solution = solution._replace(lanes=solve(case, solution.grid, parities, scenarios).lanes)
+        try:
+            lanes = solve(case, solution.grid, parities, scenarios).lanes
+        except StrayLaneError as error:
+            error.settled = solution
+            raise
+        solution = solution._replace(lanes=lanes)
     return solution
 
 
-def affordable(case: Case, fineness: float = 1.0) -> tuple[Discretisation, float]:
-    """The grid of this fineness; or under default numerics, the finest that one solve may have."""
+def affordable(
+    case: Case, fineness: float = 1.0, most: float = _FIRST_WORK
+) -> tuple[Discretisation, float]:
+    """The grid of this fineness; or under default numerics, the finest that costs `most`.
+
+    Where none is so cheap it is the coarsest, if a price can afford that.
+    """
     grid = discretise(case, fineness)
-    while case.numerics is DEFAULT_NUMERICS and (cost := grid.cost) > _FIRST_WORK:
-        coarser = fineness * 0.9 * math.sqrt(_FIRST_WORK / cost)
+    while case.numerics is DEFAULT_NUMERICS and (cost := grid.cost) > most:
+        # Each try is aimed at the limit for a price, so that none is coarser than it can be.
+        coarser = fineness * 0.9 * math.sqrt(min(_FIRST_WORK / cost, 1.0))
         smaller = discretise(case, coarser, _pace(case, coarser))
         if smaller.elements < _FEWEST_ELEMENTS or smaller.far_elements < _FEWEST_FAR:
-            if cost < _MOST_WORK and case.timeline.work_per_step < _PLAIN:
+            if cost < (_MOST_WORK if case.timeline.work_per_step < _PLAIN else _COARSEST_WORK):
                 break
             raise _past_work_limit()
         grid, fineness = smaller, coarser
@@ -133,6 +145,7 @@ def _until_settled(
     grid = discretise(case, fineness / _LEVEL, _pace(case, fineness) / _LEVEL)
     coarser, solution = solve(case, grid, parities), first
     budget = _MOST_WORK - coarser.grid.cost - first.grid.cost
+    cheap = coarser
     finer, needs = _levels(case, parities, first, fineness, budget), case.timeline.needs
     # A first-order error can be large and yet hardly change over one level.
     change = ACCURACY if has_deep_cash_call(case, first) else 0.0
@@ -152,6 +165,8 @@ def _until_settled(
             half_trusted.append((solution, trust))
         if (following := next(finer, None)) is None:
             break
+        if following.grid.cost > _AMPLE_WORK:
+            following = following._replace(cheap=cheap)
         coarser, solution = solution, following
     # Where exercise flickers, two levels can agree by chance.
     flickers = isinstance(case.model, TF) and needs.free_boundary

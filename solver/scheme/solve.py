@@ -46,6 +46,8 @@ TODAY = STATISTICS + 1  # where the first reading of the first snapshot starts
 class StrayLaneError(PricingError):
     """The price is sound, but a bumped lane has left the decisions that it follows."""
 
+    settled: "Solution | None" = None  # that price, if it had been refined
+
 
 class Solution(NamedTuple):
     """`results` is laid out as `records` describes; `lanes` has it for each bumped scenario."""
@@ -55,6 +57,7 @@ class Solution(NamedTuple):
     lanes: Floats | None = None
     error_estimate: float | None = None  # with a tolerance
     doubt: float = 0.0  # without one, about the error of a price that has not settled
+    cheap: "Solution | None" = None  # a coarser one, if this grid is too costly to solve on again
 
     @property
     def value(self) -> float:

@@ -16,13 +16,24 @@ class Line(NamedTuple):
 
 
 @inlined
+def entries_up_to(terms: Terms, first: int, count: int, key: float) -> int:
+    """How many of the table's `count` rising entries from `first` are at or below `key`."""
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) >> 1
+        if terms.make_whole[first + middle] <= key:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
 def make_whole_row(terms: Terms, time: float) -> tuple[int, float]:
     table, dates = terms.make_whole, terms.contract.make_whole_dates
     if dates == 0:
         return -1, 0.0
-    row = 0
-    while row + 1 < dates and table[row + 1] <= time:
-        row += 1
+    row = entries_up_to(terms, 1, dates - 1, time)
     if row + 1 == dates or time <= table[row]:
         return row, 0.0
     return row, (time - table[row]) / (table[row + 1] - table[row])
@@ -37,9 +48,7 @@ def make_whole_line(terms: Terms, payoff: Payoff, parity: float) -> Line:
         return Line(0.0, 0.0, 0.0)
     if parity * JUST_UNDER > table[dates + prices - 1]:
         return Line(table[dates + prices - 1] / JUST_UNDER, 0.0, 0.0)
-    left = 0
-    while left + 2 < prices and table[dates + left + 1] <= parity:
-        left += 1
+    left = entries_up_to(terms, dates + 1, prices - 2, parity)
     right = min(left + 1, prices - 1)
     row = dates + prices * (1 + payoff.row)
     low, high = table[row + left], table[row + right]

@@ -5,7 +5,7 @@ import math
 from solver.kernels.compiler.compiling import inlined, kernel
 from solver.kernels.compiler.lanes import Number
 from solver.kernels.compiler.runs import where
-from solver.kernels.exercise.make_whole import make_whole_at, make_whole_row
+from solver.kernels.exercise.make_whole import entries_up_to, make_whole_at, make_whole_row
 from solver.kernels.exercise.notice import called_value, tabulate_notice
 from solver.kernels.layout.terms import JUST_UNDER, Payoff, Rates, Terms, mark, value_at
 from solver.kernels.records import CALL, CONVERT, PUT, UNLIMITED, Period, Right
@@ -122,8 +122,8 @@ def next_break(terms: Terms, payoff: Payoff, kink: Number, parity: Number) -> Nu
         return payoff.trigger
     found = kink if above < kink else 0.0 * kink + UNLIMITED
     if payoff.row >= 0:
-        dates = terms.contract.make_whole_dates
-        for index in range(dates, dates + terms.contract.make_whole_prices):
-            if above < terms.make_whole[index]:
-                return min(found, 0.0 * kink + terms.make_whole[index])
+        dates, prices = terms.contract.make_whole_dates, terms.contract.make_whole_prices
+        passed = entries_up_to(terms, dates, prices, float(above))
+        if passed < prices:
+            return min(found, 0.0 * kink + terms.make_whole[dates + passed])
     return found

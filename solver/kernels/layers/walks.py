@@ -18,6 +18,7 @@ _LONGEST = 12  # windows
 @entry_point
 def follow_walks(
     needed: int,
+    first: int,
     starts: Floats,
     pasts: Floats,
     futures: Floats,
@@ -29,7 +30,7 @@ def follow_walks(
     excess: Floats,
     at_opening: Floats,
 ) -> None:
-    """Walk each of `pasts`, a window long, from each of `starts`, and then on with `futures`.
+    """Walk `pasts`, each a window long, from every other of `starts` from `first`; then `futures`.
 
     `cells` gets each walk's class after the window, or -1 if its count is then met; `states`, the
     tally's state on each day for the first so many. `excess[cell, day, place]` sums the counts met
@@ -39,8 +40,8 @@ def follow_walks(
     """
     window, days, places = pasts.shape[1], excess.shape[1], excess.shape[2]
     per_place = (len(rates) - 1) / (places - 1)
-    counts, offset = np.zeros(window, np.int64), 0
-    for start in range(len(starts)):
+    counts, longest = np.zeros(window, np.int64), max(_LONGEST * window, days + 2 * window)
+    for start in range(first, len(starts), 2):
         for walk in range(len(pasts)):
             place, count, run = starts[start], 0, 0
             for day in range(window):
@@ -55,8 +56,7 @@ def follow_walks(
             if cell >= 0:  # a close stands for the half day before it too, which here had no rate
                 chance += 0.5 * rates[int(where * per_place + 0.5)]
             _spread(at_opening[start], where, (cell < 0) - chance, 0)
-            longest = max(_LONGEST * window, days + 2 * window)
-            oldest, offset = 0, (offset + 7919) % (len(futures) - longest)
+            oldest, offset = 0, 7919 * (start * len(pasts) + walk + 1) % (len(futures) - longest)
             for day in range(longest if cell >= 0 else 0):
                 place += futures[offset + day]
                 count += (place >= 0.0) - counts[oldest]
