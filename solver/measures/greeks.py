@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from solver.beside import beside
+from solver.beside import Beside
 from solver.checks.inputs import checked, checked_spots
 from solver.clauses.counting import after_close
 from solver.clauses.interest import INSTANT
@@ -47,10 +47,10 @@ def greeks(
     case, per_spot = problem.case, problem.parity_per_spot
     row = [case.parity, *(spot * per_spot for spot in spots)]
     counts = case.timeline.reads_history
-    with beside(partial(_after_a_close, case)) if counts else nullcontext(lambda: None) as counted:
+    with Beside(partial(_after_a_close, case)) if counts else nullcontext() as counted:
         solution, slopes = solved_with_slopes(problem, np.array((row, row)))
         base = price_from(problem, solution)
-        tomorrow = _tomorrow(case, solution, len(row), counted())
+        tomorrow = _tomorrow(case, solution, len(row), counted.result() if counted else None)
 
     forward, ratio = growth_between(case, 0.0, case.bond.settlement), case.bond.conversion_ratio
     readings = solution.results[TODAY : TODAY + READING_FIELDS * len(row)] * forward

@@ -13,6 +13,7 @@ from solver.models.no_fit import refusal_of
 from solver.models.prepare import exchange_rate, prepared_with_fit
 from solver.problem.case import DAY, Case, case_of
 from solver.results import Fitted, Notice
+from solver.scheme.discretisation import Discretisation
 from solver.scheme.error_control import converged
 from solver.scheme.solve import Solution
 from solver.terms import TF
@@ -70,10 +71,11 @@ def settled(
     scenarios: Floats | None = None,
     watched: int = 1,
     leeway: float = 1.0,
+    first: tuple[Discretisation, float] | None = None,
 ) -> Solution:
     """As `converged`, but a refusal that is TF's own says what would price the bond."""
     try:
-        return converged(case, parities, scenarios, watched, leeway)
+        return converged(case, parities, scenarios, watched, leeway, first)
     except PricingError as error:
         if isinstance(case.model, TF) and error.field == "model":
             reason = error.message.removesuffix('; use "afv"')

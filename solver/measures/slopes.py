@@ -15,6 +15,7 @@ from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.compiler.lanes import WIDTH
 from solver.kernels.records import CASH, CREDIT, RATE, VALUE, VOLATILITY, YIELD
+from solver.measures.bumps import Bumps
 from solver.measures.posing import Posed, clean_price, growth_between, settled
 from solver.models.curves import raised
 from solver.models.forwards import forwards_of, parallel_shift, pillar_shifts
@@ -164,16 +165,27 @@ def _along_shifts(
     lanes = [shifts[index] for index in alone]
     if sharing:
         lanes.append(np.sum([shifts[index] for index in sharing], axis=0))
-    solution = settled(case, parities, _scenarios(case, lanes), parities.shape[1])
-    found = _lane_slopes(case, solution, lanes)
-    if _vega_spikes(case, solution):
-        across_a_point = _bumped_slope(case, solution.grid, shifts[0], _HALF_A_POINT)
-        found[0] = _at_settlement(case, solution, shifts[:1], [across_a_point])[0]
-    slopes = dict(zip(alone, found, strict=False))
-    if sharing:
-        parts = _split(case, solution, found[-1], [shifts[index] for index in sharing])
-        slopes.update(zip(sharing, parts, strict=True))
+    first = affordable(case)
+    with Bumps(case) as plain:
+        if len(sharing) == 2:
+            plain.begin(first[0], shifts[sharing[0]], _SPLITTING_BUMP)
+        if _vega_ripples(case):
+            plain.begin(first[0], shifts[0], _HALF_A_POINT)
+            plain.begin(first[0], shifts[0], -_HALF_A_POINT)
+        solution = settled(case, parities, _scenarios(case, lanes), parities.shape[1], first=first)
+        found = _lane_slopes(case, solution, lanes)
+        if _vega_ripples(case) or _vega_spikes(case, solution):
+            across_a_point = plain.slope(solution.grid, shifts[0], _HALF_A_POINT)
+            found[0] = _at_settlement(case, solution, shifts[:1], [across_a_point])[0]
+        slopes = dict(zip(alone, found, strict=False))
+        if sharing:
+            parts = _split(plain, solution, found[-1], [shifts[index] for index in sharing])
+            slopes.update(zip(sharing, parts, strict=True))
     return solution, [slopes.get(index, 0.0) for index in range(len(shifts))]
+
+
+def _vega_ripples(case: Case) -> bool:
+    return case.timeline.needs.corners and _risk(case) > _RIPPLING
 
 
 def _vega_spikes(case: Case, solution: Solution) -> bool:
@@ -183,28 +195,26 @@ def _vega_spikes(case: Case, solution: Solution) -> bool:
         return False
     assert solution.lanes is not None
     cash, bumped = solution.lanes[TODAY + CASH, :2].tolist()
-    risk = case.forwards.integral(CREDIT, case.bond.maturity)
-    return bool(risk > _RIPPLING or risk * (cash - bumped) / _LANE_BUMP > _SPIKE)
+    return bool(_risk(case) * (cash - bumped) / _LANE_BUMP > _SPIKE)
 
 
-def _bumped_slope(case: Case, grid: Discretisation, shift: Floats, bump: float) -> float:
-    up, down = (solve(case, grid, case.at_spot(), shift=by * shift).value for by in (bump, -bump))
-    return (up - down) / (2.0 * bump)
+def _risk(case: Case) -> float:
+    return case.forwards.integral(CREDIT, case.bond.maturity)
 
 
-def _split(case: Case, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
+def _split(plain: Bumps, solution: Solution, total: float, shifts: list[Floats]) -> list[float]:
     assert solution.lanes is not None
+    case = plain.case
     if len(shifts) == 2:  # one plain solve costs a third of the lanes
-        bumped = solve(case, solution.grid, case.at_spot(), shift=_SPLITTING_BUMP * shifts[0]).value
+        bumped = plain.value(solution.grid, shifts[0], _SPLITTING_BUMP)
         slope = (bumped - float(solution.lanes[TODAY + VALUE, 0])) / _SPLITTING_BUMP
         (first,) = _at_settlement(case, solution, shifts[:1], [slope])
         return [first, total - first]
     batches = [shifts[start : start + _LANES] for start in range(0, len(shifts), _LANES)]
-    is_given = case.numerics is not DEFAULT_NUMERICS
-    if is_given:
-        grid = _within_limit(solution.grid, len(batches))
-    else:
+    if case.numerics is DEFAULT_NUMERICS:
         grid = _grid_for(case, len(batches), _SOLVES_IN_LANES * len(batches))
+    else:
+        grid = _within_limit(solution.grid, len(batches))
     parts: list[float] = []
     for batch in batches:
         lanes = solve(case, grid, case.at_spot(), _scenarios(case, batch))
@@ -246,7 +256,8 @@ def _by_bumps(
 ) -> tuple[Solution, list[float]]:
     solution = solution or settled(case, parities, None, parities.shape[1])
     grid = _grid_for(case, len(shifts), 2 * len(shifts))
-    slopes = [_bumped_slope(case, grid, each, _WIDE_BUMP) if each.any() else 0.0 for each in shifts]
+    with Bumps(case) as plain:
+        slopes = [plain.slope(grid, each, _WIDE_BUMP) if each.any() else 0.0 for each in shifts]
     return solution, _at_settlement(case, solution, shifts, slopes)
 
 

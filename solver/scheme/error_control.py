@@ -57,15 +57,17 @@ def converged(
     scenarios: Floats | None = None,
     watched: int = 1,
     leeway: float = 1.0,
+    first: tuple[Discretisation, float] | None = None,
 ) -> Solution:
     """The first `watched` of today's `parities` must settle. Only the result carries lanes.
 
     Without a tolerance, all but the first may move `leeway` times as much between levels.
+    `first` is what `affordable` gives, if the caller has it.
     """
     if case.numerics.tolerance is not None:
         solution = _to_tolerance(case, parities, watched, case.numerics.tolerance)
     else:
-        grid, fineness = affordable(case)
+        grid, fineness = first or affordable(case)
         solution = solve(case, grid, parities, scenarios)
         if case.numerics is DEFAULT_NUMERICS and (
             fineness < 1.0 or not rule_serves(case, solution)

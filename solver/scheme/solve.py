@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.beside import offer_waiting
 from solver.errors import PricingError
 from solver.fem.elements import Floats
 from solver.kernels.compiler.lanes import WIDTH
@@ -133,6 +134,7 @@ def solve(
         results, record = _blank_results(parities, lanes), packed(Setup, [setup])
         inputs = results, parities, grid.times, *meshes, market, record, room.record
         arguments = *inputs, *timeline.arrays, numbers, np.empty(room.integers, np.int64), kept
+        offer_waiting()
         if run_stoppably(roll_back, arguments, is_brief) == FINISHED:
             break
         breaks += 8 * elements
