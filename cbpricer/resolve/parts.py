@@ -17,8 +17,8 @@ from cbpricer.schemas.market import ImpliedMarket, RatePillar
 from solver.results import Notice
 from solver.terms import Curve
 
-# Generous estimates, which take in each bond's last tick and the solver's timeline of it.
-_BYTES_A_BOND = 10_000
+# Estimates, which take in each bond's last tick, and the solver's timeline and last solve of it.
+_BYTES_A_BOND = 24_000
 _BYTES_AN_EVENT = 600
 _BYTES_A_TABLE_ENTRY = 64
 _BYTES_A_DIVIDEND = 120

@@ -16,7 +16,7 @@ from solver.measures.posing import USE_AFV, clean_price
 from solver.models.curves import total_to
 from solver.problem.case import DEFAULT_NUMERICS, Case, case_of
 from solver.results import Notice
-from solver.scheme.error_control import ACCURACY, affordable, converged
+from solver.scheme.error_control import ACCURACY, affordable
 from solver.scheme.solve import solve
 from solver.terms import TF, Bond
 
@@ -26,6 +26,7 @@ _CLEAR = 0.04  # points: a bound on the lift that leaves room for the price's ow
 _COARSE, _COARSE_ERROR, _LAYERED_ERROR = 0.4, 0.035, 0.15
 # Past this spread × maturity, conversion can flicker and put one solve off by so many points.
 _FLICKERING, _FLICKER_ERROR = 0.5, 0.6
+_FINER, _FINEST = 2.0, 3.0  # for a lift near `MATERIAL`, and for one that may flicker
 
 # A make-whole pays for most of what its call takes, so past this it is likely to lift the price.
 _LIKELY = 0.1
@@ -66,7 +67,7 @@ def _is_clear(case: Case, value: float) -> bool:
 
 
 def _uncalled(case: Case, value: float) -> float | None:
-    """The value with no call, refined only if that could change the warning."""
+    """The value with no call, on a finer grid only if that could change the warning."""
     if (bond := _without_calls.get(case.bond)) is None:
         bond = _without_calls[case.bond] = replace(case.bond, calls=(), make_whole=None)
     uncalled, risk = None, total_to(case.market.credit, bond.maturity)
@@ -74,16 +75,18 @@ def _uncalled(case: Case, value: float) -> float | None:
         plain = case_of(
             bond, case.market, case.model, DEFAULT_NUMERICS, keeps=case.kept is not None
         )
-        flickers, spot = risk > _FLICKERING, plain.at_spot()
+        flickers = risk > _FLICKERING
         if not (flickers or (case.bond.make_whole and risk > _LIKELY)):
-            rough = solve(plain, affordable(plain, _COARSE)[0], spot).value
+            rough = _value(plain, _COARSE)
             error = _LAYERED_ERROR if plain.timeline.needs.approximate else _COARSE_ERROR
             if value < rough + MATERIAL - error * max(1.0, rough / 200.0):
                 return rough
-        grid = affordable(plain, most=_MOST_WORK)[0]
-        uncalled = solve(plain, grid, spot).value
+        uncalled = _value(plain, 1.0)
         excess = value - uncalled - MATERIAL
-        is_close = abs(excess) < 2.0 * ACCURACY or (flickers and excess > -_FLICKER_ERROR)
-        if is_close and grid.cost < _MOST_WORK / 4:
-            uncalled = converged(plain, spot).value
+        if abs(excess) < 2.0 * ACCURACY or (flickers and excess > -_FLICKER_ERROR):
+            uncalled = _value(plain, _FINEST if flickers else _FINER)
     return uncalled
+
+
+def _value(plain: Case, fineness: float) -> float:
+    return solve(plain, affordable(plain, fineness, _MOST_WORK)[0], plain.at_spot()).value

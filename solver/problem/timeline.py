@@ -47,6 +47,7 @@ _STEPS_A_WAIT, _ELEMENTS_A_CORNER = 1.5, 2.0
 _KNOT, _NOTHING = dtype_of(Knot), np.empty(0)
 _payment_of = attrgetter(*Payment._fields)
 _FEW_RECORDS, _FEW_KNOTS = 32, 2000  # more are too large to keep for other bonds
+_STACKS_KEPT = 128
 
 
 class Arrays(NamedTuple):
@@ -193,11 +194,20 @@ def _knots(*runs: bytes) -> Packed[Knot]:
 
 
 _kept, _kept_knots = lru_cache(512)(packed), lru_cache(256)(_knots)
+# Each holds its tables, since their identities are its key.
+_stacks: dict[tuple[int, ...], tuple[list[Floats], Floats]] = {}
 
 
 def _stacked(tables: list[Floats]) -> Floats:
-    """One table alone is shared with the other bonds that have it."""
-    return np.concatenate(tables) if len(tables) > 1 else tables[0] if tables else _NOTHING
+    """Shared with the other bonds that have the same tables, as each is some 100 kB."""
+    if len(tables) < 2:
+        return tables[0] if tables else _NOTHING
+    key = tuple(map(id, tables))
+    if (known := _stacks.get(key)) is None:
+        if len(_stacks) >= _STACKS_KEPT:
+            _stacks.clear()
+        known = _stacks[key] = tables, np.concatenate(tables)
+    return known[1]
 
 
 def _events(

@@ -127,11 +127,8 @@ def fitted_meshes(
     ends = low - highest_anchor, high - lowest_anchor
     far, far_count, share = _mesh(case, grading.finer(fineness), *ends, rival)
 
-    near, count, near_until = (
-        far,
-        far_count,
-        needs.near_until + INSTANT if needs.near_until else -1.0,
-    )
+    near, count = far, far_count
+    near_until = needs.near_until + INSTANT if needs.near_until else -1.0
     spacing = spacing if needs.approximate else grading.spacing
     if needed(kinks[0], core) < spacing:
         coarse_from = bisect_left(kinks, True, key=lambda time: needed(time, core) >= spacing)
@@ -139,14 +136,9 @@ def fitted_meshes(
     if near_until > 0.0:
         core = _core(case, min(needs.core, needs.near_core))
         rests = [needs.near_features[-1].parity] if needs.near_features else rests
-        spacing, features = (
-            min(spacing, needs.near_spacing, needed(kinks[0], core)),
-            needs.features + needs.near_features,
-        )
-        grading, (nearest, furthest) = (
-            _resolving(case, core, spacing, features, rests),
-            extent(near_until),
-        )
+        spacing = min(spacing, needs.near_spacing, needed(kinks[0], core))
+        grading = _resolving(case, core, spacing, needs.features + needs.near_features, rests)
+        nearest, furthest = extent(near_until)
         ends = nearest - highest_anchor, furthest - lowest_anchor
         near, count, near_share = _mesh(case, grading.finer(fineness), *ends, rival)
         count, share = max(count, far_count), max(share, near_share)
@@ -186,9 +178,8 @@ def _resolving(
 
 def _for_exercise(case: Case, grading: Grading) -> Grading:
     """Finer where a right is used. V jumps at a corner, which matters more at a wider spread."""
-    risk = (
-        case.forwards.integral(CREDIT, case.bond.maturity) if case.timeline.needs.corners else 0.0
-    )
+    has_corners = case.timeline.needs.corners
+    risk = case.forwards.integral(CREDIT, case.bond.maturity) if has_corners else 0.0
     wide = min(1.0 + _PER_RISK * max(risk - _SLIGHT_RISK, 0.0), _MOST_FOR_CORNERS)
     core, spacing, outer, below, above = grading
     if not outer:
