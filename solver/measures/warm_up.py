@@ -16,6 +16,7 @@ from solver.terms import AFV, Bond, Market
 _BOND = Bond(maturity=1.0, conversion_ratio=1.0)
 _MARKET = Market(spot=100.0, volatility=0.2, rate=0.05, credit=0.02)
 _USUAL_COUNTS = ((20, 30), (15, 30), (30, 30))
+_OBJECTS_PER_COLLECTION = 200_000  # at the default, collections are a tenth of compiling
 
 
 def warm_up() -> None:
@@ -41,6 +42,7 @@ def _lanes_compiled_beside() -> Iterator[None]:
     helper = None
     if (os.cpu_count() or 1) > 1 and not roll_back.signatures and not signatures_kept(roll_back):  # type: ignore[attr-defined]
         code = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import *; load_lanes()"
+        code = f"import gc; gc.set_threshold({_OBJECTS_PER_COLLECTION}); {code}"
         with suppress(OSError):
             quiet = subprocess.DEVNULL
             helper = subprocess.Popen(
