@@ -122,9 +122,7 @@ def dispersion(needed: int, window: int) -> Profile:
     out. Before an ex-date some holders therefore convert and others do not.
     """
     distances = meeting_rate(needed, window)[:, 0]
-    return np.column_stack(
-        [distances, np.minimum(_SPREAD * distances / overshoot(needed, window)[0], 1.0)]
-    )
+    return np.column_stack([distances, _SPREAD * distances / overshoot(needed, window)[0]])
 
 
 def _mills(z: float) -> float:

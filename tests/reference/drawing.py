@@ -147,6 +147,12 @@ class Draft:
     def dividends(self):
         self._pay_dividends(self.rng.choice([1, 0.5, 0.25]))
 
+    def monthly(self):
+        self._pay_dividends(1 / 12)
+
+    def weekly(self):
+        self._pay_dividends(1 / 52)
+
     def threshold(self):
         amount = self._pay_dividends(1)
         self._protect("ratio", amount)

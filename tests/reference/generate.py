@@ -37,6 +37,8 @@ SETS = {
         "count around make_whole": 4, "count closes make_whole notice": 4,
         "count later around make_whole notice yields": 4,
         "count around make_whole notice plain_put": 2,
+        "run around monthly": 4, "run around weekly": 4, "run around notice weekly": 2,
+        "count around monthly": 2, "count around weekly": 2,
     },
     "asian": {
         "reset": 8, "reset floor": 10, "reset floor dividends": 6, "reset calm dividends": 4,

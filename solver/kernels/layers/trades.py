@@ -195,16 +195,25 @@ def _add_foresight(
     for node in range(2 * window.first, 2 * window.last + 1):
         parity = when.anchor * grid.parity[node]
         forgone = paid.value[node] - parity - kept
-        # The gain from holding on is spread evenly over this width either way. Where all of it is
-        # a loss the sum stays one, and conversion takes over.
-        held = work.start.value[node] - parity - kept
-        width = _EVEN * max(weights[node], 0.0) * max(held - forgone, 0.0)
-        gain = held - min(period.dividend, period.dividend_threshold) * ratio
-        if width > _TINY and gain < width:
-            smooth = (
-                (gain + width) * (gain + width) / (4.0 * width) if gain > -width else gain + width
-            )
-            work.gain.value[node] += smooth - gain
+        held = work.start.value[node] - paid.value[node]
+        lost = min(period.dividend, period.dividend_threshold) * ratio - forgone
+        if held > _TINY and lost > 0.0 and weights[node] > _TINY:
+            work.gain.value[node] += held * _spared(lost / held, _EVEN * weights[node])
+
+
+@inlined
+def _spared(dividend: Number, width: Number) -> Number:
+    """The mean of max(dividend − H, 0), where H is what holding on is worth, with a mean of 1.
+
+    H is spread evenly over this width either way. It cannot be negative, so a wider spread has the
+    same variance from a lump at 0 and an even rest. Past the top, conversion takes over.
+    """
+    low, top, even = 1.0 - width, 1.0 + width, 1.0 + 0.0 * width
+    if width > 1.0:
+        low, top = 0.0 * width, 0.5 * (3.0 + width * width)
+        even = 2.0 / top
+    past = min(max(dividend, low), top) - low
+    return past * (1.0 - even + 0.5 * even * past / (top - low))
 
 
 @kernel

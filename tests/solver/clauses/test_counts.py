@@ -13,6 +13,7 @@ from solver import (
     Call,
     Conversion,
     DaysCounted,
+    Dividend,
     Market,
     Numerics,
     PricingError,
@@ -37,6 +38,21 @@ def bond_with(*calls, maturity=4.0, coupon=0.04, **terms):
 
 def dirty(bond, **market):
     return solver.price(bond, replace(MARKET, **market)).dirty_price
+
+
+@pytest.mark.parametrize("a_year", [4, 12, 52, 365])
+def test_dividends_of_next_to_nothing_leave_the_price_as_it_was(a_year):
+    bond = bond_with(soft())
+    dividends = tuple(Dividend((n + 0.5) / a_year, 1e-9) for n in range(4 * a_year))
+    assert dirty(bond, dividends=dividends) == pytest.approx(dirty(bond), abs=0.005)
+
+
+def test_daily_dividends_are_worth_as_much_as_weekly_ones():
+    def paying(a_year):
+        dividends = tuple(Dividend((n + 0.5) / a_year, 3 / a_year) for n in range(4 * a_year))
+        return dirty(bond_with(soft()), dividends=dividends)
+
+    assert paying(365) == pytest.approx(paying(52), abs=0.02)
 
 
 def test_one_close_is_the_continuity_correction_of_a_daily_barrier():
