@@ -26,7 +26,8 @@ _CLEAR = 1.15  # with a trigger this many times the call price, waiting gains th
 # daily, of a day; and the widest element at a trigger that the mesh does not rest on.
 _CORE_PER_OVERSHOOT, _CORE_ARMED = 4.0, 6.0 * DAILY
 _WIDTH_PER_OVERSHOOT = 0.8
-_STEPS_IDLE, _STEPS_ARMED = 5.0, 12.0  # a year
+# Steps a year. Counts that overlap on one side trade between armed layers, which lags the most.
+_STEPS_IDLE, _STEPS_ARMED, _STEPS_OVERLAPPING = 5.0, 12.0, 96.0
 _IDLE = State()
 
 
@@ -143,6 +144,8 @@ def _add_trades(
         elsewhere = state.bits & ARMED and placed[state.counted].counted.side != count.side
         if state.counted == number or elsewhere or state.start > end or state.end < start:
             continue
+        if state.bits & ARMED and state.start < end and start < state.end:
+            parts.needs.trading_steps = _STEPS_OVERLAPPING
         if start > count.origin + INSTANT:  # days count from before the window opens
             opening = trades.opening
             if index:

@@ -112,7 +112,8 @@ def _begin(
     work = work_of(memory, number)
     window = window_of(work)
     zero = 0.0 * terms.market[0]
-    _forget_contact(work, window, zero)
+    _forget_contact(work, window)
+    fill_pair(work.pace, zero, window)
     fill_pair(work.floor, zero - UNLIMITED, window)  # a moment may come before its first step
     for vertex in range(window.first, window.last + 1):
         work.slack[vertex] = 0.0
@@ -121,8 +122,7 @@ def _begin(
 
 
 @inlined
-def _forget_contact(work: Work, window: Window, zero: Number) -> None:
-    fill_pair(work.pace, zero, window)
+def _forget_contact(work: Work, window: Window) -> None:
     for vertex in range(window.first, window.last + 1):
         work.contact[vertex], work.touch.time[vertex] = FREE, -1.0
 
@@ -267,7 +267,10 @@ def _cross(
             work.now.value[node] += moment.coupon
             work.now.cash[node] += moment.coupon
     if moment.kinked or not stays:
-        _start_afresh(work, move.new_grid, new, terms.setup, 0.0 * move.late)
+        _start_afresh(work, move.new_grid, new, terms.setup)
+        # A dividend hardly changes the pace, and with none the next step's trades would lag.
+        if not stays or moment.opens or moment.dividend == 0.0:
+            fill_pair(work.pace, 0.0 * move.late, new)
     return True
 
 
@@ -320,9 +323,9 @@ def _apply_events(
 
 
 @inlined
-def _start_afresh(work: Work, grid: Grid, window: Window, setup: Setup, zero: Number) -> None:
+def _start_afresh(work: Work, grid: Grid, window: Window, setup: Setup) -> None:
     allow_for_overshoot(work, grid, window, setup.fitted and setup.quadratic)
-    _forget_contact(work, window, zero)
+    _forget_contact(work, window)
     if not setup.quadratic:
         for node in range(2 * window.first + 1, 2 * window.last, 2):
             for nodes in (work.now.value, work.now.cash):

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import zeta
 
 import solver
+from benchmarks.made_up_book import book
 from solver import (
     Bond,
     Call,
@@ -21,6 +22,7 @@ from solver import (
     regular_coupons,
 )
 from solver.clauses.walk import chance_met, meeting_rate, overshoot
+from tests.support.requests import edit, priced
 
 YEAR = 252
 MARKET = Market(spot=110.0, volatility=0.4, rate=0.04, credit=0.03)
@@ -47,12 +49,30 @@ def test_dividends_of_next_to_nothing_leave_the_price_as_it_was(a_year):
     assert dirty(bond, dividends=dividends) == pytest.approx(dirty(bond), abs=0.005)
 
 
+@pytest.mark.parametrize("a_year", [12, 52])
+def test_such_dividends_leave_a_call_with_a_make_whole_as_it_was(a_year):
+    dividends = [{"date": (n + 0.1) / a_year, "amount": 1e-9} for n in range(7 * a_year)]
+    for request in (each for each in book(60, 21) if "make_whole" in each["bond"]):
+        paying = edit(request, {"market.dividends": dividends})
+        assert priced(paying)["price"] == pytest.approx(priced(request)["price"], abs=0.02)
+
+
 def test_daily_dividends_are_worth_as_much_as_weekly_ones():
     def paying(a_year):
         dividends = tuple(Dividend((n + 0.5) / a_year, 3 / a_year) for n in range(4 * a_year))
         return dirty(bond_with(soft()), dividends=dividends)
 
     assert paying(365) == pytest.approx(paying(52), abs=0.02)
+
+
+@pytest.mark.parametrize("spot", [36.0, 50.0, 70.0])
+def test_a_worthless_put_that_overlaps_another_leaves_the_price_as_it_was(spot):
+    put = Put(1.0, 3.0, 100.0, trigger=0.7, trigger_days=(30, 30))
+    alone, both = (
+        dirty(bond_with(maturity=3.0, coupon=0.01, puts=puts), spot=spot)
+        for puts in ((put,), (put, replace(put, start=0.0, price=5.0)))
+    )
+    assert both == pytest.approx(alone, abs=0.01)
 
 
 def test_one_close_is_the_continuity_correction_of_a_daily_barrier():
