@@ -30,7 +30,7 @@ STRETCH = np.dtype(
 PILLAR = np.dtype(
     [("first", int), ("last", int)]
     + [(name, float) for name in ("call", "survival", "hazard", "variance", "least", "budget")]
-    + [(name, float) for name in ("variance_factor", "hazard_factor", "miss")]
+    + [(name, float) for name in ("variance_factor", "hazard_factor", "miss", "stranded")]
 )
 
 # Rows of the workspace. A state is three: before default, after it, and two numbers.
@@ -89,6 +89,9 @@ def bootstrap(
             level, trend = fitted, 0.5 * (fitted - level)
         pillar.variance_factor, pillar.hazard_factor = variance, math.exp(level)
         used += variance * pillar.variance
+        # The chance at the bottom of the mesh, as far as its hazard is short of an empty share's.
+        most = MOST_HAZARD * stretches[pillar.last - 1].length
+        pillar.stranded = work[_ALIVE, 0] * (1.0 - work[_HAZARDS, 0] / most) if most else 0.0
     return True
 
 

@@ -21,6 +21,7 @@ from solver.results import Notice
 from solver.terms import AFV, Bond, Curve, Market
 
 _MATERIAL_MISS = 0.002  # of implied volatility
+_MATERIAL_STRANDED = 0.0002  # the price is off by about this share of face
 
 
 class Fit(NamedTuple):
@@ -54,7 +55,7 @@ def fit_of(bond: Bond, market: Market, model: AFV, start: float = 0.0) -> Fit:
     volatility = Curve(times, tuple(map(math.sqrt, variance)))
     fitted = replace(market, volatility=volatility, credit=Curve(times, hazard))
     listed = list(zip(times, volatility.values, hazard, strict=True))
-    return Fit(fitted, listed, _warnings(pillars, stretches, factors))
+    return Fit(fitted, listed, _missed_calls(pillars, stretches, factors) + _emptied(factors))
 
 
 def has_fit(bond: Bond, market: Market, model: AFV) -> bool:
@@ -70,7 +71,18 @@ def _needs_a_solve(stretches: list[Stretch], model: AFV) -> bool:
     return any(each.dividend or (each.hazard and not is_plain) for each in stretches)
 
 
-def _warnings(pillars: list[float], stretches: list[Stretch], factors: Factors) -> list[Notice]:
+def _emptied(factors: Factors) -> list[Notice]:
+    if factors.stranded < _MATERIAL_STRANDED:
+        return []
+    message = (
+        "The cash dividends can take the share to nothing, where the fit cannot follow the hazard, "
+        f"and this price may be off by about {100.0 * factors.stranded:.2f} points. Give the later "
+        "ones as a `dividend_yield`, or set `hazard_elasticity` to 0."
+    )
+    return [Notice("calibration_inexact", message)]
+
+
+def _missed_calls(pillars: list[float], stretches: list[Stretch], factors: Factors) -> list[Notice]:
     if max(map(abs, factors.misses)) < 1e-6:
         return []
     variances, _ = totals_by_pillar(stretches)

@@ -33,6 +33,10 @@ _HAZARD_A_STEP = 0.04  # while survival is near 1
 _MOST_HAZARD = 16.0  # in total: what survives this is worth nothing
 _MOST_STRETCHES = 80
 _MET = 2e-9
+# Under an elastic hazard, for shares that dividends empty: the mesh reaches as far down as the
+# engine's, and is so much finer by the time that they have this chance.
+_EMPTY, _FINER_TO_EMPTY, _LIKELY_EMPTY = 11.0, 3.0, 0.005
+_MOST_STRANDED = 0.01
 
 
 class ForwardSolve:
@@ -42,9 +46,10 @@ class ForwardSolve:
         self._model, self._least = model, LEAST_FACTOR * variances[-1]
         elasticity = model.hazard_elasticity
         self._targets, self._steps = _records(stretches, variances, hazards, elasticity)
-        self._lost = -sum([math.log1p(-stretch.dividend) for stretch in stretches])
+        lost = -sum([math.log1p(-stretch.dividend) for stretch in stretches])
         deviation = math.sqrt(variances[-1])
-        self._geometry = _geometry(deviation, hazards[-1], self._lost, elasticity)
+        self._geometry = _geometry(deviation, hazards[-1], lost, elasticity)
+        self._may_empty = lost > 0.0 and elasticity > 0.0
         self._solves: dict[float, Any] = {}
 
     def has_fit(self) -> bool:
@@ -61,8 +66,14 @@ class ForwardSolve:
             most = float(pillars["variance_factor"] @ pillars["variance"])
             self._solves[most], ends = pillars, ((most, miss), (self._least, at_least))
             budget, _ = crossing(self._miss_within, *ends, _MET, 1e-9 * most)
-        answers = ("variance_factor", "hazard_factor", "miss")
-        return Factors(*(self._solves[budget][name].tolist() for name in answers))
+        pillars = self._solves[budget]
+        stranded = float(pillars["stranded"][-1]) if self._may_empty else 0.0
+        if stranded > _MOST_STRANDED:
+            raise _emptied_too_often()
+        variance, hazard, misses = (
+            pillars[name].tolist() for name in ("variance_factor", "hazard_factor", "miss")
+        )
+        return Factors(variance, hazard, misses, stranded)
 
     def _miss_within(self, budget: float) -> float:
         """At maturity, if the model's total variance may be no more than this."""
@@ -74,13 +85,17 @@ class ForwardSolve:
         space = self._steps, self._geometry, work, rows
         if bootstrap(pillars, *space, model.hazard_elasticity, model.stock_drop):
             return float(pillars["miss"][-1])
-        if self._lost > 0.0 and model.hazard_elasticity > 0.0:
-            raise PricingError(
-                "market.dividends",
-                "would take the share to nothing, and so to default, more often than the market's "
-                "credit allows; give them as a `dividend_yield`, or set `hazard_elasticity` to 0",
-            )
+        if self._may_empty:
+            raise _emptied_too_often()
         raise NoFitError("market.credit", "no base hazard meets this survival curve")
+
+
+def _emptied_too_often() -> PricingError:
+    return PricingError(
+        "market.dividends",
+        "would take the share to nothing, and so to default, more often than the market's "
+        "credit allows; give them as a `dividend_yield`, or set `hazard_elasticity` to 0",
+    )
 
 
 def _thinned(stretches: list[Stretch]) -> list[Stretch]:
@@ -134,7 +149,7 @@ def _records(
         targets = math.erf(math.sqrt(variance / 8.0)), math.exp(-hazard)
         own = hazard - hazard_before, variance - variance_before
         reserved = LEAST_FACTOR * (variances[-1] - variance)
-        pillars.append((first, last, *targets, *own, LEAST_FACTOR, -reserved, 1.0, 1.0, 0.0))
+        pillars.append((first, last, *targets, *own, LEAST_FACTOR, -reserved, 1.0, 1.0, 0.0, 0.0))
         first, variance_before, hazard_before = last, variance, hazard
     return np.array(pillars, PILLAR), np.array(steps, STRETCH)
 
@@ -146,6 +161,11 @@ def _geometry(deviation: float, hazard: float, lost: float, elasticity: float) -
     above = (_DEVIATIONS + math.sqrt(2.0 * hazard)) * deviation + hazard + lost
     # The hazard rises e-fold in 1 / elasticity, and does so some deviations below the forward.
     spacing = max(_SPACING / math.hypot(1.0, _SHARPENING * elasticity * deviation), _FINEST_SPACING)
+    if lost > 0.0 and elasticity > 0.0:
+        short = (math.log(lost) + 0.5 * deviation * deviation) / deviation
+        chance = 0.5 * math.erfc(-short / math.sqrt(2.0))
+        below = max(below, _EMPTY)
+        spacing /= 1.0 + (_FINER_TO_EMPTY - 1.0) * chance / (chance + _LIKELY_EMPTY)
     first, last = (math.ceil(math.asinh(end / core) / spacing) for end in (below, above))
     vertices = core * np.sinh(spacing * np.arange(-first, last + 1))
     widths = vertices[1:] - vertices[:-1]

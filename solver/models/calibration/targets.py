@@ -34,6 +34,7 @@ class Factors(NamedTuple):
     variance: list[float]
     hazard: list[float]
     misses: list[float]
+    stranded: float = 0.0  # the chance that dividends empty the share and it has not defaulted
 
 
 class NoFitError(PricingError):

@@ -194,6 +194,33 @@ def test_where_variance_would_have_to_fall_the_last_call_is_met_with_a_warning(e
     assert [warning.code for warning in result.warnings] == ["calibration_inexact"]
 
 
+def paying_zero(volatility, elasticity):
+    """Fitted, with a cash dividend of 4% a year. The market prices its floor at the risky zero."""
+    dividends = tuple(Dividend(year + 0.43, 3.24) for year in range(7))
+    market = Market(81.0, volatility, 0.036, 0.015, dividends=dividends)
+    result = price(Bond(7.0, 1.0), market, AFV(hazard_elasticity=elasticity, calibrate=True))
+    return result.bond_floor - 100.0 * math.exp(-7.0 * (0.036 + 0.015)), result.warnings
+
+
+@pytest.mark.parametrize(("volatility", "elasticity"), [(0.3, 0.5), (0.4, 1.0), (0.4, 2.0)])
+def test_the_risky_zero_is_met_though_dividends_can_empty_the_share(volatility, elasticity):
+    assert paying_zero(volatility, elasticity) == (pytest.approx(0.0, abs=0.01), [])
+
+
+def test_a_fit_that_cannot_follow_an_emptied_share_says_how_far_off_it_may_be():
+    miss, (warning,) = paying_zero(0.4, 0.25)
+    estimate = float(re.search(r"about (\d+\.\d+) points", warning.message)[1])
+    assert warning.code == "calibration_inexact"
+    assert 0.5 * estimate < abs(miss) < 2.0 * estimate
+
+
+@pytest.mark.parametrize("elasticity", [0.5, 1.0, 2.0])
+def test_dividends_that_default_more_often_than_the_credit_allows_are_refused(elasticity):
+    with pytest.raises(PricingError, match="take the share to nothing") as refusal:
+        paying_zero(0.6, elasticity)
+    assert refusal.value.field == "market.dividends"
+
+
 def test_a_spread_is_a_hazard_rate_times_the_loss():
     by_hazard = greeks(BOND, replace(FLAT, credit=0.05), AFV(1.0, 0.4))
     by_spread = greeks(BOND, FLAT, AFV(1.0, 0.4, credit_is_spread=True))
