@@ -35,7 +35,7 @@ _MOST_STRETCHES = 80
 _MET = 2e-9
 # Under an elastic hazard, for shares that dividends empty: the mesh reaches as far down as the
 # engine's, and is so much finer by the time that they have this chance.
-_EMPTY, _FINER_TO_EMPTY, _LIKELY_EMPTY = 11.0, 3.0, 0.005
+_EMPTY, _FINER_TO_EMPTY, _LIKELY_EMPTY = 11.0, 4.0, 0.005
 _MOST_STRANDED = 0.01
 
 

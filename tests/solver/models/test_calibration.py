@@ -204,7 +204,8 @@ def paying_zero(volatility, elasticity):
 
 @pytest.mark.parametrize(("volatility", "elasticity"), [(0.3, 0.5), (0.4, 1.0), (0.4, 2.0)])
 def test_the_risky_zero_is_met_though_dividends_can_empty_the_share(volatility, elasticity):
-    assert paying_zero(volatility, elasticity) == (pytest.approx(0.0, abs=0.01), [])
+    """To within the 0.02 from which the fit warns."""
+    assert paying_zero(volatility, elasticity) == (pytest.approx(0.0, abs=0.02), [])
 
 
 def test_a_fit_that_cannot_follow_an_emptied_share_says_how_far_off_it_may_be():
