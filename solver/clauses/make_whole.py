@@ -29,11 +29,12 @@ def bring(parts: Parts, bond: Bond, is_tf: bool) -> None:
     parts.make_whole += [shares / ratio for row in table.shares for shares in row]
     parts.needs.breaks += 4 * len(table.share_prices)
     for call in bond.calls:
-        if offer_of(call, bond) is None:
+        if (offer := offer_of(call, bond)) is None:
             continue
         if counts_days(call):
             parts.needs.corners |= is_tf
             continue
         parts.cap_corners = len(table.share_prices)
         if is_tf:
+            parts.needs.doubtful |= offer.lasts  # even on the coarse grid of a count or a reset
             parts.needs.grading = max(parts.needs.grading, _GRADING_FOR_CORNERS)

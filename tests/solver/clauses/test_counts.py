@@ -75,6 +75,15 @@ def test_a_worthless_put_that_overlaps_another_leaves_the_price_as_it_was(spot):
     assert both == pytest.approx(alone, abs=0.01)
 
 
+def test_a_hard_call_with_a_make_whole_is_refined_beside_a_count():
+    """Under TF its corners need more than the count's coarse grid, which was 0.2 off."""
+    request = book(400, 102)[78]
+    hard = {"start": "2029-01-10", "price": 100}
+    request = edit(request, {"bond.calls": [*request["bond"]["calls"], hard]})
+    fine = priced(request | {"numerics": {"elements": 600, "steps": 2000}})
+    assert priced(request)["price"] == pytest.approx(fine["price"], abs=0.05)
+
+
 def test_one_close_is_the_continuity_correction_of_a_daily_barrier():
     assert overshoot(1, 1)[0] == pytest.approx(DAILY_CORRECTION, rel=0.01)
 
