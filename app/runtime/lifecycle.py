@@ -17,7 +17,7 @@ PROGRESS_SECONDS = 5
 
 
 def compiling(seconds: float) -> str:
-    return f"Compiling the kernels, as only a first start must: {seconds:.0f} s of about 60"
+    return f"Compiling the kernels, as only a first start must: {seconds:.0f} s of about 40"
 
 
 class Lifecycle:
