@@ -20,7 +20,7 @@ _FEWEST = 6  # elements in a layer's window
 
 # In logarithms: this far from par, or from the spot if that is further out, a bond is all debt or
 # all shares to within a millionth.
-_FARTHEST = 11.0
+FARTHEST = 11.0
 _LOG_PAR = math.log(100.0)
 
 
@@ -80,11 +80,11 @@ def reach(
     lowest: float, highest: float, spread: float, fall: float, rise: float, dividends: float
 ) -> tuple[float, float]:
     """The range of log parity that matters, starting from the log parities of the spots."""
-    bottom = min(lowest - 3.0, _LOG_PAR - _FARTHEST)
+    bottom = min(lowest - 3.0, _LOG_PAR - FARTHEST)
     low = max(lowest - spread + fall, bottom)
     if dividends > 0.0:
         low = math.log(max(math.exp(low) - dividends, math.exp(bottom)))
-    return low, min(highest + spread + rise, max(highest, _LOG_PAR) + _FARTHEST + rise)
+    return low, min(highest + spread + rise, max(highest, _LOG_PAR) + FARTHEST + rise)
 
 
 _reach = inlined(reach)

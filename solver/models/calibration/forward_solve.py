@@ -4,12 +4,14 @@ The mesh scales with the market, and gains elements only at its ends, so the fit
 """
 
 import math
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from solver.errors import PricingError
 from solver.fem.elements import Floats
+from solver.kernels.layout.grid import FARTHEST
 from solver.models.calibration.bootstrap import PILLAR, STRETCH, WORK_ROWS, bootstrap
 from solver.models.calibration.density import FACTOR_FIELDS
 from solver.models.calibration.targets import (
@@ -35,7 +37,7 @@ _MOST_STRETCHES = 80
 _MET = 2e-9
 # Under an elastic hazard, for shares that dividends empty: the mesh reaches as far down as the
 # engine's, and is so much finer by the time that they have this chance.
-_EMPTY, _FINER_TO_EMPTY, _LIKELY_EMPTY = 11.0, 4.0, 0.005
+_FINER_TO_EMPTY, _LIKELY_EMPTY = 4.0, 0.005
 _MOST_STRANDED = 0.01
 
 
@@ -48,8 +50,8 @@ class ForwardSolve:
         self._targets, self._steps = _records(stretches, variances, hazards, elasticity)
         lost = -sum([math.log1p(-stretch.dividend) for stretch in stretches])
         deviation = math.sqrt(variances[-1])
-        self._geometry = _geometry(deviation, hazards[-1], lost, elasticity)
         self._may_empty = lost > 0.0 and elasticity > 0.0
+        self._geometry = _geometry(deviation, hazards[-1], lost, elasticity, self._may_empty)
         self._solves: dict[float, Any] = {}
 
     def has_fit(self) -> bool:
@@ -154,17 +156,18 @@ def _records(
     return np.array(pillars, PILLAR), np.array(steps, STRETCH)
 
 
-def _geometry(deviation: float, hazard: float, lost: float, elasticity: float) -> Floats:
+def _geometry(
+    deviation: float, hazard: float, lost: float, elasticity: float, may_empty: bool
+) -> Floats:
     """The rows of `density.Nodes`. Cash dividends widen the spread, and survivors drift up."""
     core = 1.0 / math.hypot(1.0 / (_CORE_PER_DEVIATION * deviation), 1.0 / _WIDEST_CORE)
     below = _DEVIATIONS * deviation + 3.0 * lost
     above = (_DEVIATIONS + math.sqrt(2.0 * hazard)) * deviation + hazard + lost
     # The hazard rises e-fold in 1 / elasticity, and does so some deviations below the forward.
     spacing = max(_SPACING / math.hypot(1.0, _SHARPENING * elasticity * deviation), _FINEST_SPACING)
-    if lost > 0.0 and elasticity > 0.0:
-        short = (math.log(lost) + 0.5 * deviation * deviation) / deviation
-        chance = 0.5 * math.erfc(-short / math.sqrt(2.0))
-        below = max(below, _EMPTY)
+    if may_empty:
+        chance = NormalDist(-0.5 * deviation * deviation, deviation).cdf(math.log(lost))
+        below = max(below, FARTHEST)
         spacing /= 1.0 + (_FINER_TO_EMPTY - 1.0) * chance / (chance + _LIKELY_EMPTY)
     first, last = (math.ceil(math.asinh(end / core) / spacing) for end in (below, above))
     vertices = core * np.sinh(spacing * np.arange(-first, last + 1))
